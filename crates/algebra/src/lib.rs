@@ -1,0 +1,15 @@
+//! Exact rationals, polynomials, intervals and balls.
+//!
+//! Everything is exposed through this crate's own types, so that the arithmetic behind them can be
+//! exchanged without touching a caller.
+
+mod complex;
+mod exprel;
+mod linear;
+mod rational;
+mod scalar;
+
+pub use complex::Complex;
+pub use linear::{Lu, Vector, dot};
+pub use rational::Rational;
+pub use scalar::{Field, Function, Scalar, Switch};

@@ -1,0 +1,155 @@
+//! The traits that let one formula run on doubles, enclosures and exact expressions.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::Rational;
+use crate::exprel::exprel;
+
+/// The four operations of arithmetic.
+pub trait Field:
+    Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
+{
+    fn integer(value: i64) -> Self;
+
+    /// How good a pivot this is; zero if it may not be divided by.
+    fn pivot_size(&self) -> f64;
+
+    fn powi(&self, exponent: i32) -> Self {
+        let mut power = Self::integer(1);
+        for bit in (0..u32::BITS - exponent.unsigned_abs().leading_zeros()).rev() {
+            power = power.clone() * power;
+            if exponent.unsigned_abs() >> bit & 1 == 1 {
+                power = power * self.clone();
+            }
+        }
+        if exponent < 0 { Self::integer(1) / power } else { power }
+    }
+}
+
+/// A function of one real argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Function {
+    Exp,
+    Log,
+    Sqrt,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Abs,
+    /// The derivative of `Abs`: -1 or 1, and undefined at 0.
+    AbsSlope,
+    /// The k-th derivative of `(exp(x) - 1)/x`, which is the integral of `t^k exp(t x)` over [0, 1]:
+    /// entire, positive and increasing. Removable singularities are rewritten with it.
+    Exprel(u8),
+    Floor,
+}
+
+/// An operation that is not smooth. Comparisons give 1 or 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Switch {
+    Min,
+    Max,
+    Less,
+    LessOrEqual,
+    Equal,
+}
+
+/// A real number type on which every expression can be evaluated.
+///
+/// No operation panics: outside its domain it gives the type's own "undefined".
+pub trait Scalar: Field {
+    /// What a constant needs to become a number of this type: `()`, or a count of bits.
+    type Precision: Copy;
+
+    fn rational(value: &Rational, precision: Self::Precision) -> Self;
+    fn pi(precision: Self::Precision) -> Self;
+    fn apply(&self, function: Function) -> Self;
+    fn pow(&self, exponent: &Self) -> Self;
+    fn switch(&self, switch: Switch, other: &Self) -> Self;
+    /// `then` where `self` is not zero, else `otherwise`.
+    fn select(&self, then: &Self, otherwise: &Self) -> Self;
+}
+
+impl Field for f64 {
+    #[inline]
+    fn integer(value: i64) -> Self {
+        value as f64
+    }
+
+    #[inline]
+    fn pivot_size(&self) -> f64 {
+        if self.is_finite() { self.abs() } else { 0.0 }
+    }
+
+    #[inline]
+    fn powi(&self, exponent: i32) -> Self {
+        match exponent {
+            2 => self * self,
+            3 => self * self * self,
+            _ => f64::powi(*self, exponent),
+        }
+    }
+}
+
+impl Scalar for f64 {
+    type Precision = ();
+
+    fn rational(value: &Rational, (): ()) -> Self {
+        value.to_f64()
+    }
+
+    fn pi((): ()) -> Self {
+        std::f64::consts::PI
+    }
+
+    fn apply(&self, function: Function) -> Self {
+        let x = *self;
+        match function {
+            Function::Exp => x.exp(),
+            Function::Log => x.ln(),
+            Function::Sqrt => x.sqrt(),
+            Function::Sin => x.sin(),
+            Function::Cos => x.cos(),
+            Function::Tan => x.tan(),
+            Function::Asin => x.asin(),
+            Function::Acos => x.acos(),
+            Function::Atan => x.atan(),
+            Function::Sinh => x.sinh(),
+            Function::Cosh => x.cosh(),
+            Function::Tanh => x.tanh(),
+            Function::Abs => x.abs(),
+            Function::AbsSlope => x / x.abs(),
+            Function::Exprel(order) => exprel(order, x),
+            Function::Floor => x.floor(),
+        }
+    }
+
+    fn pow(&self, exponent: &Self) -> Self {
+        self.powf(*exponent)
+    }
+
+    fn switch(&self, switch: Switch, other: &Self) -> Self {
+        match switch {
+            _ if self.is_nan() || other.is_nan() => f64::NAN,
+            Switch::Min => self.min(*other),
+            Switch::Max => self.max(*other),
+            Switch::Less => f64::from(self < other),
+            Switch::LessOrEqual => f64::from(self <= other),
+            Switch::Equal => f64::from(self == other),
+        }
+    }
+
+    fn select(&self, then: &Self, otherwise: &Self) -> Self {
+        match *self {
+            0.0 => *otherwise,
+            condition if condition.is_nan() => condition,
+            _ => *then,
+        }
+    }
+}

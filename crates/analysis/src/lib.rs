@@ -1,0 +1,1 @@
+//! The operations of bifurc, each from a model to a result.

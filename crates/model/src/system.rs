@@ -1,0 +1,47 @@
+//! A model made ready for analysis: reduced by its invariants, with values put in for fixed parameters.
+
+use bifurc_expr::{Expr, Graph};
+
+use crate::{Bounds, Definition};
+
+/// A parameter that stays a symbol.
+#[derive(Clone, Debug)]
+pub struct Varied {
+    pub name: String,
+    pub symbol: Expr,
+    pub value: f64,
+    pub range: Option<[f64; 2]>,
+}
+
+/// One of the model's variables.
+#[derive(Clone, Debug)]
+pub struct Coordinate {
+    pub name: String,
+    /// In the reduced state and the varied parameters; the variable's own symbol unless it was dropped.
+    pub value: Expr,
+    /// In the varied parameters.
+    pub domain: Bounds,
+    /// In the varied parameters.
+    pub initial: Option<Expr>,
+}
+
+/// The smooth autonomous field `state' = rates`, in which the only symbols are `state` and `varied`.
+#[derive(Clone, Debug)]
+pub struct System {
+    /// A superset of the model's graph, so the model's handles are valid here.
+    pub graph: Graph,
+    /// The symbols of the variables that were kept, in the model's order.
+    pub state: Vec<Expr>,
+    /// For each entry of `state`, its index in `coordinates`.
+    pub kept: Vec<usize>,
+    pub rates: Vec<Expr>,
+    pub varied: Vec<Varied>,
+    /// All the model's variables, in its order.
+    pub coordinates: Vec<Coordinate>,
+    /// In the reduced state and the varied parameters.
+    pub definitions: Vec<Definition>,
+    /// Conservation laws whose totals nothing fixes, as text. If there is one, no equilibrium is isolated.
+    pub free_totals: Vec<String>,
+    /// What the user should know about the reduction, in whole sentences.
+    pub notes: Vec<String>,
+}

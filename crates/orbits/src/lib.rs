@@ -1,0 +1,1 @@
+//! Trajectories, limit cycles and homoclinic orbits.

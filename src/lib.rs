@@ -1,0 +1,1 @@
+//! A symbolic-numeric bifurcation engine.
