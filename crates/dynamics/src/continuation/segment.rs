@@ -1,0 +1,78 @@
+//! Points of a curve, and the cubic that joins two of them.
+
+use super::Point;
+
+/// A point of a curve with its tangent, of about unit length in the system's metric.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    pub u: Point,
+    pub tangent: Point,
+}
+
+impl Node {
+    pub fn reversed(mut self) -> Self {
+        self.tangent.iter_mut().for_each(|t| *t = -*t);
+        self
+    }
+}
+
+/// Hermite's cubic through two neighbouring nodes, whose error falls as the fourth power of its length.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment<'a> {
+    pub from: &'a Node,
+    pub to: &'a Node,
+    length: f64,
+    /// What turns each end's tangent into the derivative by the cubic's own parameter.
+    speeds: [f64; 2],
+}
+
+/// Below this length the chord is mostly rounding, and says less about direction than the tangents.
+const SHORT: f64 = 1e-5;
+
+impl<'a> Segment<'a> {
+    /// The segment parametrised by distance along its chord, in the metric `weights`.
+    pub fn new(from: &'a Node, to: &'a Node, weights: &[f64]) -> Self {
+        let (mut squared, mut along) = (0.0, [0.0; 2]);
+        for (i, weight) in weights.iter().enumerate() {
+            let chord = (to.u[i] - from.u[i]) * weight;
+            squared += chord * chord;
+            along[0] += chord * from.tangent[i] * weight;
+            along[1] += chord * to.tangent[i] * weight;
+        }
+        let length = squared.sqrt();
+        let speeds = along.map(|along| if along > 0.1 * length { squared / along } else { length });
+        Self { from, to, length, speeds }
+    }
+
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// One unknown at the fraction `s` of the way; beyond [0, 1] the cubic extrapolates.
+    pub fn value(&self, unknown: usize, s: f64) -> f64 {
+        let [start, slope, square, cube] = self.coefficients(unknown);
+        start + s * (slope + s * (square + s * cube))
+    }
+
+    /// The node at the fraction `s` of the way, not yet corrected.
+    pub fn at(&self, s: f64) -> Node {
+        let mut node = self.from.clone();
+        for i in 0..node.u.len() {
+            let [start, slope, square, cube] = self.coefficients(i);
+            node.u[i] = start + s * (slope + s * (square + s * cube));
+            node.tangent[i] = if self.length < SHORT {
+                self.from.tangent[i] + s * (self.to.tangent[i] - self.from.tangent[i])
+            } else {
+                (slope + s * (2.0 * square + 3.0 * s * cube)) / self.length
+            };
+        }
+        node
+    }
+
+    #[inline]
+    fn coefficients(&self, i: usize) -> [f64; 4] {
+        let chord = self.to.u[i] - self.from.u[i];
+        let (first, second) = (self.speeds[0] * self.from.tangent[i], self.speeds[1] * self.to.tangent[i]);
+        [self.from.u[i], first, 3.0 * chord - 2.0 * first - second, first + second - 2.0 * chord]
+    }
+}

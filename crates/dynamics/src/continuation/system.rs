@@ -1,0 +1,137 @@
+//! What a curve must provide, and Newton's method on it.
+
+use smallvec::SmallVec;
+
+use super::Node;
+
+/// The unknowns of a defining system.
+pub type Point = SmallVec<[f64; 12]>;
+
+/// `m - 1` equations `F(u) = 0` in `m` unknowns. The system owns its linear algebra, so that it can
+/// exploit its structure.
+pub trait DefiningSystem {
+    /// The number of unknowns, `m`.
+    fn unknowns(&self) -> usize;
+
+    /// Writes `F(u)` to `residual`, and factors the exact Jacobian with `row` appended as its last row.
+    /// False if `F` is undefined at `u` or that matrix is singular.
+    fn linearize(&mut self, u: &[f64], row: &[f64], residual: &mut [f64]) -> bool;
+
+    /// Solves with the matrix of the last `linearize`, in place.
+    fn solve(&mut self, b: &mut [f64]);
+
+    /// The metric at `u`: a step `d` has the length `sqrt(Σ (weights[i] d[i])²)`, and length 1 is a large
+    /// change. The weights must make that length independent of units.
+    fn weights(&self, u: &[f64], weights: &mut [f64]);
+
+    /// The size of an error `error` in `u`, where 1 means no correct digit.
+    fn relative_error(&self, _u: &[f64], error: &[f64], weights: &[f64]) -> f64 {
+        length(error, weights)
+    }
+
+    /// Called at each node before the curve leaves it: the moment to renew borders, a phase condition
+    /// or a mesh. Returns true if it rewrote `node`, which is then corrected again.
+    fn adapt(&mut self, _node: &mut Node) -> bool {
+        false
+    }
+}
+
+/// Bounds on one unknown, on which the curve ends exactly.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub unknown: usize,
+    pub range: [f64; 2],
+}
+
+pub(super) fn length(vector: &[f64], weights: &[f64]) -> f64 {
+    vector.iter().zip(weights).map(|(v, w)| (v * w) * (v * w)).sum::<f64>().sqrt()
+}
+
+const MAX_ITERATIONS: usize = 12;
+/// After a Newton step this small, the error left is about its square.
+const CONVERGED: f64 = 1e-8;
+/// Rounding may keep the steps of an ill-conditioned system from shrinking below this.
+const STALLED: f64 = 1e-6;
+
+/// Newton's method with its scratch space.
+#[derive(Clone, Debug, Default)]
+pub struct Corrector {
+    weights: Vec<f64>,
+    row: Vec<f64>,
+    step: Vec<f64>,
+    /// The Newton steps taken so far, over all calls.
+    pub iterations: usize,
+}
+
+impl Corrector {
+    /// Moves `node` onto the curve, at right angles to its tangent, and renews that tangent.
+    pub fn correct<S: DefiningSystem + ?Sized>(&mut self, system: &mut S, node: &mut Node) -> bool {
+        self.prepare(system, &node.u);
+        for ((row, t), w) in self.row.iter_mut().zip(&node.tangent).zip(&self.weights) {
+            *row = t * w * w;
+        }
+        self.iterate(system, node)
+    }
+
+    /// Moves `node` onto the curve with one unknown held, and renews its tangent. The new tangent
+    /// moves that unknown the way the old one did, and upwards if it did not move it.
+    pub fn correct_holding<S: DefiningSystem + ?Sized>(
+        &mut self,
+        system: &mut S,
+        node: &mut Node,
+        held: usize,
+    ) -> bool {
+        self.prepare(system, &node.u);
+        self.row.fill(0.0);
+        self.row[held] = if node.tangent[held] < 0.0 { -self.weights[held] } else { self.weights[held] };
+        let value = node.u[held];
+        let converged = self.iterate(system, node);
+        node.u[held] = value;
+        converged
+    }
+
+    /// The metric at the start of the last correction.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    fn prepare<S: DefiningSystem + ?Sized>(&mut self, system: &S, u: &[f64]) {
+        for buffer in [&mut self.weights, &mut self.row, &mut self.step] {
+            buffer.resize(u.len(), 0.0);
+        }
+        system.weights(u, &mut self.weights);
+    }
+
+    fn iterate<S: DefiningSystem + ?Sized>(&mut self, system: &mut S, node: &mut Node) -> bool {
+        let last = node.u.len() - 1;
+        let mut previous = f64::INFINITY;
+        for iteration in 0..MAX_ITERATIONS {
+            self.iterations += 1;
+            if !system.linearize(&node.u, &self.row, &mut self.step[..last]) {
+                return false;
+            }
+            self.step[last] = 0.0;
+            system.solve(&mut self.step);
+            node.u.iter_mut().zip(&self.step).for_each(|(u, step)| *u -= step);
+            let size = system.relative_error(&node.u, &self.step, &self.weights);
+            if size < CONVERGED || (size < STALLED && size > 0.5 * previous) {
+                return self.renew_tangent(system, node);
+            }
+            if !size.is_finite() || (iteration > 1 && size > 0.9 * previous) {
+                return false;
+            }
+            previous = size;
+        }
+        false
+    }
+
+    fn renew_tangent<S: DefiningSystem + ?Sized>(&mut self, system: &mut S, node: &mut Node) -> bool {
+        let last = node.u.len() - 1;
+        self.step.fill(0.0);
+        self.step[last] = 1.0;
+        system.solve(&mut self.step);
+        let inverse = 1.0 / length(&self.step, &self.weights);
+        node.tangent.iter_mut().zip(&self.step).for_each(|(t, step)| *t = step * inverse);
+        inverse.is_normal()
+    }
+}

@@ -1,0 +1,4 @@
+//! Equilibria, continuation and normal forms.
+
+pub mod continuation;
+pub mod normal_form;
