@@ -5,11 +5,13 @@
 
 mod complex;
 mod exprel;
+mod interval;
 mod linear;
 mod rational;
 mod scalar;
 
 pub use complex::Complex;
+pub use interval::Interval;
 pub use linear::{Lu, Vector, dot};
 pub use rational::Rational;
 pub use scalar::{Field, Function, Scalar, Switch};
