@@ -1,1 +1,16 @@
 //! Results as JSON, CSV, text, plots and documents.
+//!
+//! Every operation yields an [`Outcome`]. Its summary, data files and figures are pure functions of it, so a
+//! saved result can be drawn again. Nothing here computes dynamics or touches the file system.
+
+mod files;
+mod json;
+mod outcome;
+mod plot;
+mod summary;
+
+pub use files::{File, data_files};
+pub use json::ReadError;
+pub use outcome::*;
+pub use plot::{ImageFormat, PlotError, PlotOptions, figures};
+pub use summary::{SummaryOptions, summary};
