@@ -1,5 +1,8 @@
 //! Equilibria, continuation and normal forms.
 
 pub mod continuation;
+pub mod field;
 pub mod linalg;
 pub mod normal_form;
+
+pub use field::VectorField;
