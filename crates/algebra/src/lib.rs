@@ -3,14 +3,22 @@
 //! Everything is exposed through this crate's own types, so that the arithmetic behind them can be
 //! exchanged without touching a caller.
 
+mod affine;
+mod ball;
 mod complex;
+mod decimal;
+#[cfg(test)]
+mod enclosure_tests;
 mod exprel;
 mod interval;
 mod linear;
 mod rational;
 mod scalar;
 
+pub use affine::Affine;
+pub use ball::Ball;
 pub use complex::Complex;
+pub use decimal::Rounding;
 pub use interval::Interval;
 pub use linear::{Lu, Vector, dot};
 pub use rational::Rational;

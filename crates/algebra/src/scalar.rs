@@ -15,6 +15,10 @@ pub trait Field:
     fn pivot_size(&self) -> f64;
 
     fn powi(&self, exponent: i32) -> Self {
+        if exponent == 0 {
+            // What is undefined stays so.
+            return self.clone() * Self::integer(0) + Self::integer(1);
+        }
         let mut power = Self::integer(1);
         for bit in (0..u32::BITS - exponent.unsigned_abs().leading_zeros()).rev() {
             power = power.clone() * power;
