@@ -5,21 +5,27 @@
 
 mod affine;
 mod ball;
+mod budget;
 mod complex;
 mod decimal;
 #[cfg(test)]
 mod enclosure_tests;
 mod exprel;
+mod fraction;
 mod interval;
 mod linear;
+mod polynomial;
 mod rational;
 mod scalar;
 
 pub use affine::Affine;
 pub use ball::Ball;
+pub use budget::{Budget, Exhausted, attempt, spend};
 pub use complex::Complex;
 pub use decimal::Rounding;
+pub use fraction::RationalFunction;
 pub use interval::Interval;
 pub use linear::{Lu, Vector, dot};
+pub use polynomial::{Polynomial, RealRoot};
 pub use rational::Rational;
 pub use scalar::{Field, Function, Scalar, Switch};
