@@ -1,5 +1,6 @@
 //! The files of a result, in memory.
 
+use crate::tables::tables;
 use crate::{Command, Outcome};
 
 /// A file to be written.
@@ -20,7 +21,11 @@ impl File {
 
 /// The result as JSON, which comes first, and its tables as CSV.
 pub fn data_files(outcome: &Outcome) -> Vec<File> {
-    vec![File::new(format!("{}.json", stem(outcome)), outcome.to_json())]
+    let stem = stem(outcome);
+    let mut files = vec![File::new(format!("{stem}.json"), outcome.to_json())];
+    let tables = tables(outcome).into_iter();
+    files.extend(tables.map(|(suffix, bytes)| File::new(format!("{stem}{suffix}.csv"), bytes)));
+    files
 }
 
 /// The start of the names of a result's files, such as `trace-hopf` or `sweep-beta`.

@@ -1,6 +1,9 @@
 //! Writing and reading a result as JSON.
 
-use serde::Deserialize;
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+use serde_json::ser::{Formatter, Serializer};
 
 use crate::{FORMAT, Outcome};
 
@@ -19,10 +22,12 @@ pub enum ReadError {
 impl Outcome {
     /// The result as one JSON object, ending in a newline. Numbers that are not finite become `null`.
     pub fn to_json(&self) -> String {
-        let mut text =
-            serde_json::to_string(self).expect("all keys are strings, and memory takes every write");
-        text.push('\n');
-        text
+        let points: usize = self.curves.iter().map(|curve| curve.points.len()).sum();
+        let mut bytes = Vec::with_capacity(4096 + 512 * points);
+        self.serialize(&mut Serializer::with_formatter(&mut bytes, LinePerRecord::default()))
+            .expect("all keys are strings, and memory takes every write");
+        bytes.push(b'\n');
+        String::from_utf8(bytes).expect("JSON is UTF-8")
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote, in this or any earlier version. Unknown keys are ignored.
@@ -39,5 +44,48 @@ impl Outcome {
             return Err(ReadError::Newer(format));
         }
         serde_json::from_str(text).map_err(malformed)
+    }
+}
+
+/// Starts a line at each top-level key and at each object in a list. That keeps a point on one line, for `grep`
+/// and `diff`, where pretty printing would spend forty.
+#[derive(Default)]
+struct LinePerRecord {
+    objects: usize,
+    at_list_item: bool,
+}
+
+impl LinePerRecord {
+    fn new_line<W: ?Sized + Write>(writer: &mut W, indent: usize) -> io::Result<()> {
+        writer.write_all(b"\n")?;
+        (0..indent).try_for_each(|_| writer.write_all(b" "))
+    }
+}
+
+impl Formatter for LinePerRecord {
+    fn begin_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.objects += 1;
+        if self.at_list_item {
+            Self::new_line(writer, self.objects)?;
+        }
+        writer.write_all(b"{")
+    }
+
+    fn end_object<W: ?Sized + Write>(&mut self, writer: &mut W) -> io::Result<()> {
+        self.objects -= 1;
+        writer.write_all(if self.objects == 0 { b"\n}" } else { b"}" })
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+        self.at_list_item = false;
+        if !first {
+            writer.write_all(b",")?;
+        }
+        if self.objects == 1 { Self::new_line(writer, 1) } else { Ok(()) }
+    }
+
+    fn begin_array_value<W: ?Sized + Write>(&mut self, writer: &mut W, first: bool) -> io::Result<()> {
+        self.at_list_item = true;
+        if first { Ok(()) } else { writer.write_all(b",") }
     }
 }

@@ -3,11 +3,15 @@
 //! Every operation yields an [`Outcome`]. Its summary, data files and figures are pure functions of it, so a
 //! saved result can be drawn again. Nothing here computes dynamics or touches the file system.
 
+mod character;
 mod files;
 mod json;
+mod markup;
+mod number;
 mod outcome;
 mod plot;
 mod summary;
+mod tables;
 
 pub use files::{File, data_files};
 pub use json::ReadError;

@@ -163,6 +163,12 @@ impl Outcome {
         Self { command, model: model.into(), variables, parameters, ..Self::default() }
     }
 
+    /// The name of a built-in figure, with a trailing underscore if the model has taken it.
+    pub(crate) fn figure_name(&self, figure: &str) -> String {
+        let taken = self.variables.iter().chain(self.parameters.names()).any(|name| name == figure);
+        format!("{figure}{}", if taken { "_" } else { "" })
+    }
+
     /// Labels the special points in their order: `BT` if it is alone of its kind, else `BT1`, `BT2` and so on.
     pub fn label_special_points(&mut self) {
         let kinds: Vec<SpecialKind> = self.special.iter().map(|special| special.kind).collect();

@@ -78,6 +78,22 @@ pub enum PathKind {
     Unknown,
 }
 
+impl PathKind {
+    /// The JSON name, such as `stable_cycle`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Flow => "flow",
+            Self::Nullcline => "nullcline",
+            Self::Trajectory => "trajectory",
+            Self::StableManifold => "stable_manifold",
+            Self::UnstableManifold => "unstable_manifold",
+            Self::StableCycle => "stable_cycle",
+            Self::UnstableCycle => "unstable_cycle",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
 /// A line of a phase portrait.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -54,6 +54,16 @@ impl Equilibrium {
     pub fn new(state: Values) -> Self {
         Self { state, ..Self::default() }
     }
+
+    pub(crate) fn to_point(&self) -> Point {
+        Point {
+            state: self.state.clone(),
+            definitions: self.definitions.clone(),
+            eigenvalues: self.eigenvalues.clone(),
+            unstable: self.unstable,
+            ..Point::default()
+        }
+    }
 }
 
 /// A point of a curve, with the figures that apply to it.
@@ -171,11 +181,16 @@ impl Point {
         ]
     }
 
-    /// The parameter, variable, definition or figure called `name`. The model's own names win.
+    /// The parameter, variable, definition or figure called `name`. The model's own names win: a figure whose
+    /// name is taken has a trailing underscore.
     pub fn value(&self, name: &str) -> Option<f64> {
         let own =
             [&self.parameters, &self.state, &self.definitions].into_iter().find_map(|map| map.get(name));
-        own.or_else(|| self.figures().into_iter().find(|&(key, _)| key == name)?.1)
+        own.or_else(|| self.figure(name.trim_end_matches('_')))
+    }
+
+    pub(crate) fn figure(&self, name: &str) -> Option<f64> {
+        self.figures().into_iter().find(|&(key, _)| key == name)?.1
     }
 }
 
@@ -303,5 +318,14 @@ impl Special {
     /// A special point without a label or a description.
     pub fn new(kind: SpecialKind, point: Point) -> Self {
         Self { kind, point, ..Self::default() }
+    }
+
+    /// Such as `branch point (transcritical, backward)`.
+    pub(crate) fn title(&self) -> String {
+        let mut remarks: Vec<String> = self.type_name.iter().cloned().collect();
+        remarks.extend((self.backward == Some(true)).then(|| "backward".to_owned()));
+        remarks.extend(self.curve.map(|kind| format!("on the {} curve", kind.title())));
+        let title = self.kind.title();
+        if remarks.is_empty() { title.to_owned() } else { format!("{title} ({})", remarks.join(", ")) }
     }
 }

@@ -1,0 +1,79 @@
+//! Claims in words.
+
+use super::enumeration;
+use super::points::enclosure;
+use crate::markup::{Block, Line, Record, Tone};
+use crate::number::{FULL, assignments, counted};
+use crate::{Claim, Verdict};
+
+pub(crate) const VERDICTS: [Verdict; 4] =
+    [Verdict::Proved, Verdict::Refuted, Verdict::Empty, Verdict::Undecided];
+
+pub(super) fn claims(claims: &[Claim]) -> Vec<Block<'_>> {
+    if claims.is_empty() {
+        return vec![Block::Paragraph("The spec makes no claims.".into())];
+    }
+    let tally = VERDICTS.into_iter().filter_map(|verdict| {
+        let count = claims.iter().filter(|claim| claim.verdict == verdict).count();
+        (count > 0).then(|| format!("{count} {}", verdict.name()))
+    });
+    let mut conclusion = Line::from(format!(
+        "{}: {}. ",
+        counted(claims.len(), "claim", "claims"),
+        enumeration(tally.collect())
+    ));
+    conclusion.0.extend(match claims.iter().filter(|claim| !claim.as_expected()).count() {
+        0 => Line::strong("Every verdict is the expected one.", Tone::Good).0,
+        count => {
+            let subject = counted(count, "verdict is", "verdicts are");
+            Line::strong(format!("{subject} not as expected."), Tone::Bad).0
+        }
+    });
+    vec![
+        Block::Records(["Verdict", "Claim", "Statement and evidence"], claims.iter().map(record).collect()),
+        Block::Paragraph(conclusion),
+    ]
+}
+
+fn record(claim: &Claim) -> Record {
+    let mut head = Line::from(&claim.name);
+    if !claim.as_expected() {
+        head.0.extend(Line::strong(format!(" (expected: {})", claim.expected.name()), Tone::Bad).0);
+    } else if claim.verdict != Verdict::Proved {
+        head = head.text(" (as expected)");
+    }
+    let mut details = vec![statement(claim)];
+    details.extend(evidence(claim));
+    details.extend((!claim.note.is_empty()).then(|| Line::from(&claim.note)));
+    Record { label: verdict(claim), head, details }
+}
+
+pub(crate) fn verdict(claim: &Claim) -> Line {
+    let tone = match claim.verdict {
+        _ if !claim.as_expected() => Tone::Bad,
+        Verdict::Proved => Tone::Good,
+        Verdict::Undecided => Tone::Doubtful,
+        Verdict::Refuted | Verdict::Empty => Tone::Neutral,
+    };
+    Line::strong(claim.verdict.name(), tone)
+}
+
+pub(crate) fn statement(claim: &Claim) -> Line {
+    let line = Line::default().code(&claim.says);
+    if claim.scope.is_empty() { line } else { line.text(" ").text(&claim.scope) }
+}
+
+pub(crate) fn evidence(claim: &Claim) -> Vec<Line> {
+    let mut lines = Vec::new();
+    lines.extend(
+        (!claim.method.is_empty())
+            .then(|| Line::from(format!("Method: {}.", claim.method.trim_end_matches('.')))),
+    );
+    lines.extend(claim.evidence.iter().map(Line::from));
+    if let Some(point) = &claim.counterexample {
+        let place = point.parameters.iter().chain(point.state.iter()).collect();
+        lines.push(format!("It fails at {}.", assignments(&place, FULL)).into());
+    }
+    lines.extend(claim.enclosures.iter().map(enclosure));
+    lines
+}

@@ -1,0 +1,328 @@
+//! A result's tables as CSV.
+
+use std::collections::BTreeSet;
+
+use crate::{Command, CurveKind, Orbit, Outcome, Point, Values};
+
+/// The tables that apply, each with the end of its file's name. The command's main table has none.
+pub(crate) fn tables(outcome: &Outcome) -> Vec<(&'static str, Vec<u8>)> {
+    let mut tables = Vec::new();
+    // A table that applies is written even if it is empty, so that none is left over from an earlier run.
+    match outcome.command {
+        Command::Trace | Command::Diagram | Command::Sweep | Command::Cycles => {
+            tables.extend([("", curves(outcome)), ("-special", special(outcome))]);
+        }
+        Command::Equilibria => tables.push(("", equilibria(outcome))),
+        Command::Portrait => tables.extend([("", portrait(outcome)), ("-equilibria", equilibria(outcome))]),
+        Command::Simulate => tables.extend(outcome.trajectory.as_ref().map(|orbit| ("", trajectory(orbit)))),
+        Command::Verify => tables.push(("", claims(outcome))),
+        Command::Derive | Command::Unknown => {}
+    }
+    match outcome.command {
+        Command::Diagram => tables.push(("-regions", regions(outcome))),
+        Command::Cycles => tables.push(("-orbits", orbits(outcome))),
+        _ => {}
+    }
+    tables
+}
+
+/// A CSV file in memory.
+struct Sheet(csv::Writer<Vec<u8>>);
+
+const IN_MEMORY: &str = "memory takes every write, and rows may differ in length";
+
+impl Sheet {
+    /// Starts with the header. A name that is not the model's gets trailing underscores while it is taken.
+    fn new(header: Vec<Heading>) -> Self {
+        let mut sheet = Self(csv::WriterBuilder::new().flexible(true).from_writer(Vec::new()));
+        let mut taken: BTreeSet<String> = header.iter().filter(|h| h.own).map(|h| h.name.clone()).collect();
+        for Heading { mut name, own } in header {
+            while !own && !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            sheet.text(&name);
+        }
+        sheet.end_row();
+        sheet
+    }
+
+    fn field(&mut self, field: &str) {
+        self.0.write_field(field).expect(IN_MEMORY);
+    }
+
+    /// A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
+    fn text(&mut self, text: &str) {
+        if text.trim_start().starts_with(['=', '+', '-', '@']) {
+            self.field(&format!("'{text}"));
+        } else {
+            self.field(text);
+        }
+    }
+
+    /// With every digit, so that it reads back as the same double.
+    fn number(&mut self, value: Option<f64>) {
+        match value.filter(|value| value.is_finite()) {
+            Some(value) => self.field(zmij::Buffer::new().format_finite(value)),
+            None => self.field(""),
+        }
+    }
+
+    fn count(&mut self, count: Option<usize>) {
+        self.field(&count.map_or_else(String::new, |count| count.to_string()));
+    }
+
+    fn values(&mut self, names: &[String], values: &Values) {
+        if std::ptr::eq(names, values.names()) || names == values.names() {
+            values.values().iter().for_each(|&value| self.number(Some(value)));
+        } else {
+            names.iter().for_each(|name| self.number(values.get(name)));
+        }
+    }
+
+    fn complex(&mut self, count: usize, values: &[[f64; 2]]) {
+        (0..2 * count).for_each(|index| self.number(values.get(index / 2).map(|value| value[index % 2])));
+    }
+
+    fn end_row(&mut self) {
+        self.0.write_record(None::<&[u8]>).expect(IN_MEMORY);
+    }
+
+    fn finish(self) -> Vec<u8> {
+        self.0.into_inner().expect(IN_MEMORY)
+    }
+}
+
+struct Heading {
+    name: String,
+    /// Whether it is one of the model's names.
+    own: bool,
+}
+
+fn headings<S: AsRef<str>>(prefix: &str, names: impl IntoIterator<Item = S>, own: bool) -> Vec<Heading> {
+    names.into_iter().map(|name| Heading { name: format!("{prefix}{}", name.as_ref()), own }).collect()
+}
+
+fn built_in(names: &[&str]) -> Vec<Heading> {
+    headings("", names, false)
+}
+
+fn complex_headings(prefix: &str, count: usize) -> Vec<Heading> {
+    headings(prefix, (1..=count).flat_map(|index| [format!("{index}_re"), format!("{index}_im")]), false)
+}
+
+fn header<const N: usize>(groups: [Vec<Heading>; N]) -> Vec<Heading> {
+    groups.into_iter().flatten().collect()
+}
+
+/// A point's maps from names to numbers, each with the prefix of its columns.
+fn maps(point: &Point) -> [(&'static str, &Values); 6] {
+    [
+        ("", &point.parameters),
+        ("", &point.state),
+        ("", &point.definitions),
+        ("speed_", &point.speed),
+        ("min_", &point.min),
+        ("max_", &point.max),
+    ]
+}
+
+/// The columns that at least one of some points fills.
+#[derive(Default)]
+struct PointColumns<'a> {
+    names: [(&'static str, &'a [String]); 6],
+    figures: Vec<(usize, &'static str)>,
+    eigenvalues: usize,
+    multipliers: usize,
+}
+
+impl<'a> PointColumns<'a> {
+    /// The maps before this index come before the figures.
+    const PLACE: usize = 3;
+
+    fn new(points: impl Iterator<Item = &'a Point>) -> Self {
+        let mut columns = Self::default();
+        for point in points {
+            for (longest, (prefix, values)) in columns.names.iter_mut().zip(maps(point)) {
+                if values.names().len() > longest.1.len() {
+                    *longest = (prefix, values.names());
+                }
+            }
+            for (index, (name, value)) in point.figures().into_iter().enumerate() {
+                if value.is_some() && columns.figures.iter().all(|known| known.0 != index) {
+                    columns.figures.push((index, name));
+                }
+            }
+            columns.eigenvalues = columns.eigenvalues.max(point.eigenvalues.as_ref().map_or(0, Vec::len));
+            columns.multipliers = columns.multipliers.max(point.multipliers.len());
+        }
+        columns.figures.sort_unstable();
+        columns
+    }
+
+    fn headings(&self) -> Vec<Heading> {
+        let of = |maps: &[(&str, &[String])]| {
+            maps.iter().flat_map(|&(prefix, names)| headings(prefix, names, prefix.is_empty())).collect()
+        };
+        header([
+            of(&self.names[..Self::PLACE]),
+            headings("", self.figures.iter().map(|figure| figure.1), false),
+            of(&self.names[Self::PLACE..]),
+            built_in(&["unstable"]),
+            complex_headings("eigenvalue", self.eigenvalues),
+            complex_headings("multiplier", self.multipliers),
+        ])
+    }
+
+    fn end_row(&self, sheet: &mut Sheet, point: &Point) {
+        for (index, ((_, names), (_, values))) in self.names.iter().zip(maps(point)).enumerate() {
+            if index == Self::PLACE {
+                let figures = point.figures();
+                self.figures.iter().for_each(|&(figure, _)| sheet.number(figures[figure].1));
+            }
+            sheet.values(names, values);
+        }
+        sheet.count(point.unstable);
+        sheet.complex(self.eigenvalues, point.eigenvalues.as_deref().unwrap_or_default());
+        sheet.complex(self.multipliers, &point.multipliers);
+        sheet.end_row();
+    }
+}
+
+fn curves(outcome: &Outcome) -> Vec<u8> {
+    let columns = PointColumns::new(outcome.curves.iter().flat_map(|curve| &curve.points));
+    let mut sheet = Sheet::new(header([built_in(&["curve", "kind"]), columns.headings()]));
+    for (index, curve) in outcome.curves.iter().enumerate() {
+        let number = (index + 1).to_string();
+        for point in &curve.points {
+            sheet.field(&number);
+            sheet.field(curve.kind.name());
+            if curve.fixed.is_empty() {
+                columns.end_row(&mut sheet, point);
+            } else {
+                let parameters = point.parameters.iter().chain(curve.fixed.iter()).collect();
+                columns.end_row(&mut sheet, &Point { parameters, ..point.clone() });
+            }
+        }
+    }
+    sheet.finish()
+}
+
+fn special(outcome: &Outcome) -> Vec<u8> {
+    let columns = PointColumns::new(outcome.special.iter().map(|special| &special.point));
+    let mut sheet = Sheet::new(header([built_in(&["label", "kind", "type"]), columns.headings()]));
+    for special in &outcome.special {
+        sheet.text(&special.label);
+        sheet.field(special.kind.name());
+        sheet.text(special.type_name.as_deref().unwrap_or_default());
+        columns.end_row(&mut sheet, &special.point);
+    }
+    sheet.finish()
+}
+
+fn equilibria(outcome: &Outcome) -> Vec<u8> {
+    let points: Vec<Point> = outcome.equilibria.iter().map(|equilibrium| equilibrium.to_point()).collect();
+    let columns = PointColumns::new(points.iter());
+    let mut sheet = Sheet::new(header([built_in(&["equilibrium", "type"]), columns.headings()]));
+    for (index, (equilibrium, point)) in outcome.equilibria.iter().zip(&points).enumerate() {
+        sheet.count(Some(index + 1));
+        sheet.text(&equilibrium.type_name);
+        columns.end_row(&mut sheet, point);
+    }
+    sheet.finish()
+}
+
+fn regions(outcome: &Outcome) -> Vec<u8> {
+    let axes = || outcome.axes.iter().take(2);
+    let mut sheet = Sheet::new(header([
+        built_in(&["region", "description"]),
+        headings("", axes().map(|axis| &axis.name), true),
+        built_in(&["stable", "saddle", "unstable", "other", "complete", "stable_cycles", "unstable_cycles"]),
+    ]));
+    for class in crate::character::region_classes(outcome) {
+        for region in class.regions {
+            sheet.field(&class.numeral);
+            sheet.text(&region.description);
+            axes().zip(region.sample).for_each(|(_, value)| sheet.number(Some(value)));
+            let counts =
+                region.equilibria.map(|census| [census.stable, census.saddle, census.unstable, census.other]);
+            (0..4).for_each(|index| sheet.count(counts.map(|counts| counts[index])));
+            sheet.field(&region.complete.to_string());
+            sheet.count(region.cycles.map(|census| census.stable));
+            sheet.count(region.cycles.map(|census| census.unstable));
+            sheet.end_row();
+        }
+    }
+    sheet.finish()
+}
+
+fn orbit_headings(orbit: &Orbit) -> Vec<Heading> {
+    header([built_in(&["t"]), headings("", orbit.columns.iter().map(|column| &column.name), true)])
+}
+
+fn orbit_rows(sheet: &mut Sheet, orbit: &Orbit, start_row: &dyn Fn(&mut Sheet)) {
+    for (index, &time) in orbit.time.iter().enumerate() {
+        start_row(sheet);
+        sheet.number(Some(time));
+        orbit.columns.iter().for_each(|column| sheet.number(column.values.get(index).copied()));
+        sheet.end_row();
+    }
+}
+
+fn trajectory(orbit: &Orbit) -> Vec<u8> {
+    let mut sheet = Sheet::new(orbit_headings(orbit));
+    orbit_rows(&mut sheet, orbit, &|_| {});
+    sheet.finish()
+}
+
+fn orbits(outcome: &Outcome) -> Vec<u8> {
+    let families = || outcome.curves.iter().enumerate().filter(|(_, curve)| curve.kind == CurveKind::Cycle);
+    let none = Orbit::default();
+    let first = families().find_map(|(_, curve)| curve.orbits.first()).unwrap_or(&none);
+    let parameters = first.parameters.names();
+    let mut sheet = Sheet::new(header([
+        built_in(&["curve", "orbit"]),
+        headings("", parameters, true),
+        orbit_headings(first),
+    ]));
+    for (family, curve) in families() {
+        for (index, orbit) in curve.orbits.iter().enumerate() {
+            orbit_rows(&mut sheet, orbit, &|sheet| {
+                sheet.count(Some(family + 1));
+                sheet.count(Some(index + 1));
+                sheet.values(parameters, &orbit.parameters);
+            });
+        }
+    }
+    sheet.finish()
+}
+
+fn portrait(outcome: &Outcome) -> Vec<u8> {
+    let axes = headings("", outcome.axes.iter().map(|axis| &axis.name), true);
+    let mut sheet = Sheet::new(header([built_in(&["path", "kind", "variable"]), axes]));
+    for (index, path) in outcome.portrait.iter().flat_map(|portrait| &portrait.paths).enumerate() {
+        for point in &path.points {
+            sheet.count(Some(index + 1));
+            sheet.field(path.kind.name());
+            sheet.text(path.variable.as_deref().unwrap_or_default());
+            (0..outcome.axes.len()).for_each(|axis| sheet.number(point.get(axis).copied()));
+            sheet.end_row();
+        }
+    }
+    sheet.finish()
+}
+
+fn claims(outcome: &Outcome) -> Vec<u8> {
+    let mut sheet =
+        Sheet::new(built_in(&["name", "verdict", "expected", "says", "scope", "method", "evidence"]));
+    for claim in &outcome.claims {
+        let verdicts = [claim.verdict.name(), claim.expected.name()];
+        let evidence = claim.evidence.join(" ");
+        for text in
+            [&claim.name, verdicts[0], verdicts[1], &claim.says, &claim.scope, &claim.method, &evidence]
+        {
+            sheet.text(text);
+        }
+        sheet.end_row();
+    }
+    sheet.finish()
+}
