@@ -1,1 +1,4 @@
 //! Closed forms and proofs of claims.
+
+pub mod characteristic;
+pub mod ring;
