@@ -4,5 +4,6 @@ pub mod continuation;
 pub mod field;
 pub mod linalg;
 pub mod normal_form;
+pub mod plane;
 
 pub use field::VectorField;

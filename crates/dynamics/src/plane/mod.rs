@@ -1,0 +1,3 @@
+//! The parameter plane.
+
+pub mod arrangement;
