@@ -23,11 +23,7 @@ impl Outcome {
     /// The result as one JSON object, ending in a newline. Numbers that are not finite become `null`.
     pub fn to_json(&self) -> String {
         let points: usize = self.curves.iter().map(|curve| curve.points.len()).sum();
-        let mut bytes = Vec::with_capacity(4096 + 512 * points);
-        self.serialize(&mut Serializer::with_formatter(&mut bytes, LinePerRecord::default()))
-            .expect("all keys are strings, and memory takes every write");
-        bytes.push(b'\n');
-        String::from_utf8(bytes).expect("JSON is UTF-8")
+        written(self, 512 * points)
     }
 
     /// Reads what [`to_json`](Self::to_json) wrote, in this or any earlier version. Unknown keys are ignored.
@@ -45,6 +41,16 @@ impl Outcome {
         }
         serde_json::from_str(text).map_err(malformed)
     }
+}
+
+/// `value` as JSON of about `length` bytes, ending in a newline.
+pub(crate) fn written(value: &impl Serialize, length: usize) -> String {
+    let mut bytes = Vec::with_capacity(4096 + length);
+    value
+        .serialize(&mut Serializer::with_formatter(&mut bytes, LinePerRecord::default()))
+        .expect("all keys are strings, and memory takes every write");
+    bytes.push(b'\n');
+    String::from_utf8(bytes).expect("JSON is UTF-8")
 }
 
 /// Starts a line at each top-level key and at each object in a list. That keeps a point on one line, for `grep`

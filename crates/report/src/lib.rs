@@ -4,6 +4,7 @@
 //! saved result can be drawn again. Nothing here computes dynamics or touches the file system.
 
 mod character;
+mod document;
 mod files;
 mod json;
 mod markup;
@@ -13,6 +14,7 @@ mod plot;
 mod summary;
 mod tables;
 
+pub use document::{Document, Part, Quantity, documents_json, documents_summary, index_files};
 pub use files::{File, data_files};
 pub use json::ReadError;
 pub use outcome::*;

@@ -2,6 +2,9 @@
 //!
 //! Blocks hold raw text. Each renderer escapes all of it, so no caller has to know which words are a user's.
 
+pub(crate) mod html;
+pub(crate) mod markdown;
+pub(crate) mod page;
 pub(crate) mod terminal;
 
 use crate::number::{FULL, number};
@@ -15,6 +18,8 @@ pub(crate) enum Span {
     Code(String),
     /// Stressed, with the colour of a judgement.
     Strong(String, Tone),
+    /// Text, and the path of another page without its extension.
+    Link(String, String),
 }
 
 /// How a statement should strike the reader.
@@ -42,6 +47,15 @@ impl Line {
 
     pub(crate) fn code(mut self, code: impl Into<String>) -> Self {
         self.0.push(Span::Code(code.into()));
+        self
+    }
+
+    pub(crate) fn link(text: impl Into<String>, page: impl Into<String>) -> Self {
+        Self(vec![Span::Link(text.into(), page.into())])
+    }
+
+    pub(crate) fn then(mut self, rest: Self) -> Self {
+        self.0.extend(rest.0);
         self
     }
 
@@ -84,12 +98,31 @@ pub(crate) fn printable(text: &str) -> impl Iterator<Item = char> {
     })
 }
 
-fn value_remark(value: f64) -> String {
-    format!("{} at the given parameters", number(value, FULL))
+/// What a formula is, and its value.
+fn remark(formula: &Formula) -> Option<String> {
+    let description =
+        Some(formula.description.trim_end_matches('.').to_owned()).filter(|text| !text.is_empty());
+    let value = formula.value.map(|value| format!("{} at the given parameters", number(value, FULL)));
+    description.into_iter().chain(value).reduce(|description, value| format!("{description}; {value}"))
 }
 
 fn latex_matrix(matrix: &Matrix) -> String {
     let row = |row: &Vec<Math>| row.iter().map(|entry| entry.latex.as_str()).collect::<Vec<_>>().join(" & ");
     let rows: Vec<String> = matrix.rows.iter().map(row).collect();
     format!("\\begin{{pmatrix}} {} \\end{{pmatrix}}", rows.join(" \\\\ "))
+}
+
+/// `text` as the content of an element or of a quoted attribute, in XML or HTML.
+pub(crate) fn escape_xml(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in printable(text) {
+        match character {
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '&' => escaped += "&amp;",
+            '"' => escaped += "&quot;",
+            _ => escaped.push(character),
+        }
+    }
+    escaped
 }

@@ -44,7 +44,7 @@ impl Screen<'_> {
     fn flow(&mut self, line: &Line, mut column: usize, indent: usize) -> usize {
         for span in &line.0 {
             let (pieces, color) = match span {
-                Span::Text(text) => (words(text), None),
+                Span::Text(text) | Span::Link(text, _) => (words(text), None),
                 Span::Code(text) => (vec![printable(text).collect()], None),
                 Span::Strong(text, tone) => (words(text), self.options.color.then(|| color(*tone))),
             };
@@ -84,7 +84,11 @@ impl Screen<'_> {
     fn records(&mut self, records: &[Record]) {
         let label_width = |record: &Record| {
             let spans = record.label.0.iter();
-            spans.map(|(Span::Text(text) | Span::Code(text) | Span::Strong(text, _))| width(text)).sum()
+            spans
+                .map(|(Span::Text(text) | Span::Code(text) | Span::Strong(text, _) | Span::Link(text, _))| {
+                    width(text)
+                })
+                .sum()
         };
         let indent = 4 + records.iter().map(label_width).max().unwrap_or(0);
         for record in records {
@@ -102,16 +106,13 @@ impl Screen<'_> {
     }
 
     fn formula(&mut self, formula: &Formula) {
-        let mut remarks = Vec::new();
-        remarks.extend((!formula.description.is_empty()).then(|| formula.description.clone()));
-        remarks.extend(formula.value.map(super::value_remark));
         if self.options.latex {
             self.unbroken(&format!("\\[ {} \\]", formula.latex));
         } else {
             self.unbroken(&format!("{} = {}", formula.name, formula.formula));
         }
-        if !remarks.is_empty() {
-            self.wrapped(&remarks.join("; ").into(), 4, 4);
+        if let Some(remark) = super::remark(formula) {
+            self.wrapped(&remark.into(), 4, 4);
         }
         for condition in &formula.conditions {
             let condition = self.notation(condition);

@@ -169,6 +169,14 @@ impl Outcome {
         format!("{figure}{}", if taken { "_" } else { "" })
     }
 
+    /// The figures that `point` has, under those names.
+    pub(crate) fn named_figures(&self, point: &Point) -> impl Iterator<Item = (String, f64)> {
+        point
+            .figures()
+            .into_iter()
+            .filter_map(|(name, value)| value.map(|value| (self.figure_name(name), value)))
+    }
+
     /// Labels the special points in their order: `BT` if it is alone of its kind, else `BT1`, `BT2` and so on.
     pub fn label_special_points(&mut self) {
         let kinds: Vec<SpecialKind> = self.special.iter().map(|special| special.kind).collect();

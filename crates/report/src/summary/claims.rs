@@ -13,20 +13,12 @@ pub(super) fn claims(claims: &[Claim]) -> Vec<Block<'_>> {
     if claims.is_empty() {
         return vec![Block::Paragraph("The spec makes no claims.".into())];
     }
-    let tally = VERDICTS.into_iter().filter_map(|verdict| {
-        let count = claims.iter().filter(|claim| claim.verdict == verdict).count();
-        (count > 0).then(|| format!("{count} {}", verdict.name()))
-    });
-    let mut conclusion = Line::from(format!(
-        "{}: {}. ",
-        counted(claims.len(), "claim", "claims"),
-        enumeration(tally.collect())
-    ));
-    conclusion.0.extend(match claims.iter().filter(|claim| !claim.as_expected()).count() {
-        0 => Line::strong("Every verdict is the expected one.", Tone::Good).0,
+    let conclusion = Line::from(format!("{}. ", tally(&claims.iter().collect::<Vec<_>>())));
+    let conclusion = conclusion.then(match claims.iter().filter(|claim| !claim.as_expected()).count() {
+        0 => Line::strong("Every verdict is the expected one.", Tone::Good),
         count => {
             let subject = counted(count, "verdict is", "verdicts are");
-            Line::strong(format!("{subject} not as expected."), Tone::Bad).0
+            Line::strong(format!("{subject} not as expected."), Tone::Bad)
         }
     });
     vec![
@@ -35,10 +27,20 @@ pub(super) fn claims(claims: &[Claim]) -> Vec<Block<'_>> {
     ]
 }
 
+/// `3 claims (2 proved and 1 refuted)`.
+pub(crate) fn tally(claims: &[&Claim]) -> String {
+    let verdicts = VERDICTS.into_iter().filter_map(|verdict| {
+        let count = claims.iter().filter(|claim| claim.verdict == verdict).count();
+        (count > 0).then(|| format!("{count} {}", verdict.name()))
+    });
+    let total = counted(claims.len(), "claim", "claims");
+    if claims.is_empty() { total } else { format!("{total} ({})", enumeration(verdicts.collect())) }
+}
+
 fn record(claim: &Claim) -> Record {
     let mut head = Line::from(&claim.name);
     if !claim.as_expected() {
-        head.0.extend(Line::strong(format!(" (expected: {})", claim.expected.name()), Tone::Bad).0);
+        head = head.then(Line::strong(format!(" (expected: {})", claim.expected.name()), Tone::Bad));
     } else if claim.verdict != Verdict::Proved {
         head = head.text(" (as expected)");
     }
@@ -63,7 +65,7 @@ pub(crate) fn statement(claim: &Claim) -> Line {
     if claim.scope.is_empty() { line } else { line.text(" ").text(&claim.scope) }
 }
 
-pub(crate) fn evidence(claim: &Claim) -> Vec<Line> {
+fn evidence(claim: &Claim) -> Vec<Line> {
     let mut lines = Vec::new();
     lines.extend(
         (!claim.method.is_empty())

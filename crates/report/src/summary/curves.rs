@@ -93,7 +93,7 @@ fn end(outcome: &Outcome, curve: &Curve, side: usize, point: &Point) -> Line {
     let start = format!("{} {}: ", ["from", "to"][side], assignments(&point.parameters, BRIEF));
     let mut line = Line::from(start);
     if reason.is_early() {
-        line.0.extend(Line::strong(format!("stopped early, at {}", reason.place()), Tone::Doubtful).0);
+        line = line.then(Line::strong(format!("stopped early, at {}", reason.place()), Tone::Doubtful));
     } else {
         line = line.text(reason.place());
     }

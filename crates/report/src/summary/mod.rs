@@ -1,6 +1,6 @@
 //! A result as text for a person to read. The same blocks make the sections of a report.
 
-mod claims;
+pub(crate) mod claims;
 mod curves;
 mod points;
 

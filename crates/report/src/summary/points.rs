@@ -75,8 +75,7 @@ fn details(outcome: &Outcome, special: &Special) -> Vec<Line> {
             |((name, low), &high)| format!("{name} from {} to {}", number(low, digits), number(high, digits));
         lines.push(listed(variables.map(range), 8));
     }
-    let figures = point.figures().into_iter();
-    let figures = figures.filter_map(|(name, value)| Some((outcome.figure_name(name), value?)));
+    let figures = outcome.named_figures(point);
     let speeds = point.speed.iter().map(|(name, value)| (format!("speed({name})"), value));
     lines.push(assignments(&figures.chain(speeds).collect(), digits));
     if !point.multipliers.is_empty() {

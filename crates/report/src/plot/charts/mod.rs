@@ -1,0 +1,167 @@
+//! Which figures a result has, and what is in them.
+
+mod curves;
+mod perspective;
+mod plane;
+mod portrait;
+mod series;
+mod spectrum;
+mod sweep;
+
+use super::figure::Figure;
+use super::render::Heading;
+use super::scale::{Mapping, Scale};
+use super::text;
+use crate::number::{BRIEF, listed};
+use crate::summary::fixed_parameters;
+use crate::{Command, Outcome, PlotError, PlotOptions, Point};
+
+/// The most quantities that one figure shows side by side.
+const MOST_PANELS: usize = 8;
+
+/// A result and the wishes for its figures.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    outcome: &'a Outcome,
+    options: &'a PlotOptions,
+}
+
+impl<'a> Subject<'a> {
+    /// Fails if the options name something that the result does not hold.
+    pub(super) fn new(outcome: &'a Outcome, options: &'a PlotOptions) -> Result<Self, PlotError> {
+        let subject = Self { outcome, options };
+        let ranged = options.ranges.iter().map(|(name, _)| name);
+        let mut named = options
+            .x
+            .iter()
+            .chain(&options.y)
+            .chain(&options.log)
+            .chain(&options.linear)
+            .chain(ranged)
+            .peekable();
+        if named.peek().is_some() {
+            let known = subject.quantities();
+            if let Some(name) = named.find(|name| !known.contains(name)) {
+                let known =
+                    if known.is_empty() { "nothing".to_owned() } else { listed(known.into_iter(), 30) };
+                return Err(PlotError::Options(format!(
+                    "`{name}` cannot be drawn from this result, which has {known}"
+                )));
+            }
+        }
+        for (name, range) in &options.ranges {
+            if !Scale::allows(*range, subject.mapping(name).unwrap_or(Mapping::Linear)) {
+                let fault = if Scale::allows(*range, Mapping::Linear) {
+                    "must be positive, as its axis is logarithmic"
+                } else {
+                    "is empty, or too narrow or too wide to be drawn"
+                };
+                return Err(PlotError::Options(format!("the range of `{name}` {fault}")));
+            }
+        }
+        Ok(subject)
+    }
+
+    pub(super) fn figures(self) -> Vec<Figure<'a>> {
+        let mut figures = match self.outcome.command {
+            Command::Trace | Command::Diagram => plane::figures(self),
+            Command::Sweep | Command::Cycles => sweep::figures(self),
+            Command::Equilibria => vec![spectrum::figure(self)],
+            Command::Simulate => series::figure(self).into_iter().collect(),
+            Command::Portrait => portrait::figure(self).into_iter().collect(),
+            Command::Derive | Command::Verify | Command::Unknown => Vec::new(),
+        };
+        figures.retain(|figure| !figure.panels.is_empty());
+        figures
+    }
+
+    /// The model's name over the parameters that stay fixed, unless a title was chosen.
+    pub(super) fn heading(self) -> Heading {
+        if let Some(title) = &self.options.title {
+            return [text::plain(title), String::new()];
+        }
+        let fixed = fixed_parameters(self.outcome);
+        let equations: Vec<_> =
+            fixed.iter().take(40).map(|(name, value)| text::equation(name, value, BRIEF - 1)).collect();
+        [text::plain(&self.outcome.model), equations.join(", ")]
+    }
+
+    /// The names that can go on an axis.
+    fn quantities(self) -> Vec<String> {
+        let outcome = self.outcome;
+        let mut names: Vec<String> = outcome.axes.iter().map(|axis| axis.name.clone()).collect();
+        match outcome.command {
+            Command::Portrait => return names,
+            Command::Equilibria => names.extend(spectrum::AXES.map(String::from)),
+            Command::Simulate => {
+                names.push(series::TIME.to_owned());
+                names.extend(
+                    outcome
+                        .trajectory
+                        .iter()
+                        .flat_map(|orbit| &orbit.columns)
+                        .map(|column| column.name.clone()),
+                );
+            }
+            _ => names.extend_from_slice(&outcome.variables),
+        }
+        let mut extra: Vec<String> = Vec::new();
+        for point in self.points() {
+            let figures = outcome.named_figures(point).map(|(name, _)| name);
+            for name in point.definitions.names().iter().cloned().chain(figures) {
+                if !extra.contains(&name) {
+                    extra.push(name);
+                }
+            }
+        }
+        names.extend(extra);
+        names
+    }
+
+    fn points(self) -> impl Iterator<Item = &'a Point> {
+        let special = self.outcome.special.iter().map(|special| &special.point);
+        self.outcome.curves.iter().flat_map(|curve| &curve.points).chain(special)
+    }
+
+    /// The quantity chosen for the vertical axis, now or when the result was computed.
+    fn chosen_y(self) -> Option<&'a str> {
+        self.options.y.as_deref().or(self.outcome.y.as_deref())
+    }
+
+    /// The mapping that was asked for, if any was.
+    fn mapping(self, name: &str) -> Option<Mapping> {
+        let among = |names: &[String]| names.iter().any(|known| known == name);
+        let log_axis = self.outcome.axes.iter().any(|axis| axis.name == name && axis.log);
+        if among(&self.options.linear) {
+            Some(Mapping::Linear)
+        } else {
+            (among(&self.options.log) || among(&self.outcome.log) || log_axis).then_some(Mapping::Log)
+        }
+    }
+
+    /// The scale of `name`: over the range that was asked for, or the result's own, or else around `values`.
+    fn scale(self, name: &str, values: &[f64], otherwise: Mapping) -> Scale {
+        let (title, mapping) = (text::symbol(name), self.mapping(name).unwrap_or(otherwise));
+        let asked =
+            self.options.ranges.iter().rev().find(|(known, _)| known == name).map(|(_, range)| *range);
+        let own = self.outcome.axes.iter().find(|axis| axis.name == name).map(|axis| axis.range);
+        match asked.or(own) {
+            Some(range) if Scale::allows(range, mapping) => Scale { title, range, mapping },
+            Some(range) if asked.is_some() => Scale { title, range, mapping: Mapping::Linear },
+            _ => Scale::fitted(title, values, mapping),
+        }
+    }
+}
+
+/// A mapping under which both the small and the large among `values` can be seen, with their signs.
+fn revealing(values: &[f64]) -> Mapping {
+    let mut sizes: Vec<f64> =
+        values.iter().map(|value| value.abs()).filter(|size| size.is_normal()).collect();
+    sizes.sort_by(f64::total_cmp);
+    match sizes.last() {
+        Some(&largest) if largest > 40.0 * sizes[sizes.len() / 4] && largest > 1e-200 => {
+            Mapping::Symmetric(10f64.powf(sizes[sizes.len() / 4].max(1e-8 * largest).log10().floor()))
+        }
+        _ => Mapping::Linear,
+    }
+}
