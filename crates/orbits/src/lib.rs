@@ -1,1 +1,3 @@
 //! Trajectories, limit cycles and homoclinic orbits.
+
+pub mod integrate;
