@@ -1,0 +1,24 @@
+# Shortcuts. Building, running and testing need only cargo.
+
+set positional-arguments
+
+# List the recipes.
+default:
+    @just --list
+
+# Run bifurc, as in `just run trace hopf specs/varicella.ron`.
+run *arguments:
+    cargo run --release -- "$@"
+
+# Run the tests, or those whose names contain a filter.
+test *filter:
+    cargo test --workspace "$@"
+
+# Check the formatting and the lints.
+lint:
+    cargo fmt --all --check
+    cargo clippy --workspace --all-targets -- -D warnings
+
+# Write reports/ anew from specs/.
+reports:
+    cargo run --release -- report specs/*.ron
