@@ -6,10 +6,22 @@
 
 mod build;
 mod derivative;
+mod expand;
 mod form;
 mod graph;
+mod parse;
+mod print;
+mod removable;
+mod spelling;
 mod tape;
 
+pub use expand::{Expander, Expansion, Monomial};
 pub use form::{Form, FormEvaluator};
 pub use graph::{Expr, ExprMap, Graph, Node};
+pub use parse::{
+    AnyName, Comparison, MAX_DEPTH, Meaning, ParseError, Relation, Scope, Syntax, is_name, name_length,
+    plain_character,
+};
+pub use print::{Abbreviated, Notation};
+pub use spelling::{plain_spelling, suggestion};
 pub use tape::{Evaluator, Tape};

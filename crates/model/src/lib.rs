@@ -1,7 +1,27 @@
 //! Model files, read into one checked [`Model`], and reduced to the [`System`] that is analysed.
+//!
+//! A reader declares the names of a file, parses its expressions and links them. From then on
+//! nothing depends on the format.
 
+mod claim;
+mod error;
+mod flow;
+mod limits;
+mod link;
 mod model;
+mod names;
+mod open;
+mod overrides;
+mod reduce;
+mod source;
+mod spec;
 mod system;
 
-pub use model::{Bounds, Definition, Model, Parameter, Variable};
+pub use claim::{Claim, Expected, PointKind, Restriction};
+pub use error::Error;
+pub use flow::Flow;
+pub use model::{Bounds, Definition, Invariant, Model, Parameter, Variable};
+pub use names::ModelScope;
+pub use overrides::Overrides;
+pub use source::{Place, Text};
 pub use system::{Coordinate, System, Varied};

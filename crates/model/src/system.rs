@@ -1,6 +1,6 @@
 //! A model made ready for analysis: reduced by its invariants, with values put in for fixed parameters.
 
-use bifurc_expr::{Expr, Graph};
+use bifurc_expr::{Expr, ExprMap, Graph};
 
 use crate::{Bounds, Definition};
 
@@ -38,10 +38,20 @@ pub struct System {
     pub varied: Vec<Varied>,
     /// All the model's variables, in its order.
     pub coordinates: Vec<Coordinate>,
-    /// In the reduced state and the varied parameters.
+    /// In the reduced state and the varied parameters. Those that depend on time are left out.
     pub definitions: Vec<Definition>,
     /// Conservation laws whose totals nothing fixes, as text. If there is one, no equilibrium is isolated.
     pub free_totals: Vec<String>,
     /// What the user should know about the reduction, in whole sentences.
     pub notes: Vec<String>,
+    /// What stands here for each fixed parameter and each dropped variable.
+    pub(crate) replaced: ExprMap<Expr>,
+}
+
+impl System {
+    /// Expressions in the model's variables and parameters, in this system's state and varied parameters.
+    pub fn express(&mut self, roots: &[Expr]) -> Vec<Expr> {
+        let substituted = self.graph.substitute(roots, &self.replaced);
+        self.graph.remove_singularities(&substituted)
+    }
 }

@@ -1,0 +1,407 @@
+//! The grammar, read by precedence climbing.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use bifurc_algebra::{Rational, Switch};
+use smallvec::SmallVec;
+
+use super::functions::FUNCTION_NAMES;
+use super::lexer::{Token, next_token};
+use super::number::number_value;
+use super::{Comparison, MAX_DEPTH, MAX_TOKENS, ParseError, Relation, Scope, Syntax};
+use crate::{Expr, Graph, plain_spelling, suggestion};
+
+type Parsed<T = Expr> = Result<T, ParseError>;
+
+const DECIMAL_COMMA: &str = "write decimals with a point (0.5), and thousands with no separator";
+
+/// How tightly an operator binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Nothing,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Power,
+}
+
+pub(super) struct Parser<'a> {
+    graph: &'a mut Graph,
+    scope: &'a mut dyn Scope,
+    syntax: Syntax,
+    text: &'a str,
+    token: Token,
+    span: Range<usize>,
+    /// The span of the token before.
+    previous: Range<usize>,
+    depth: usize,
+    tokens_read: usize,
+    /// The value of `i'` inside a sum.
+    summation_index: Option<i64>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(graph: &'a mut Graph, text: &'a str, scope: &'a mut dyn Scope) -> Parsed<Self> {
+        let (token, span) = next_token(text, 0)?;
+        let syntax = scope.syntax();
+        Ok(Self {
+            graph,
+            scope,
+            syntax,
+            text,
+            token,
+            span,
+            previous: 0..0,
+            depth: 0,
+            tokens_read: 0,
+            summation_index: None,
+        })
+    }
+
+    pub fn whole_expression(mut self) -> Parsed {
+        let value = self.expression(Binding::Nothing)?;
+        self.end(value)
+    }
+
+    pub fn whole_relation(mut self) -> Parsed<Relation> {
+        let left = self.expression(Binding::Comparison)?;
+        let comparison = match self.token {
+            Token::Equals | Token::DoubleEquals => Comparison::Equal,
+            Token::Less => Comparison::Less,
+            Token::LessOrEqual => Comparison::LessOrEqual,
+            Token::Greater => Comparison::Greater,
+            Token::GreaterOrEqual => Comparison::GreaterOrEqual,
+            Token::Tilde => return self.approximation(left),
+            Token::End | Token::NotEquals => {
+                let message =
+                    "expected a relation: two sides with `=`, `~`, `<`, `>`, `<=` or `>=` between them";
+                return Err(ParseError::new(0..self.text.len(), message));
+            }
+            _ => return Err(self.unexpected()),
+        };
+        self.advance()?;
+        let right = self.expression(Binding::Comparison)?;
+        if self.token == Token::Equals || self.binding() > Binding::Nothing {
+            return Err(self.error("a relation has only two sides").help("state each relation separately"));
+        }
+        self.end(Relation { left, comparison, right })
+    }
+
+    fn approximation(mut self, left: Expr) -> Parsed<Relation> {
+        self.advance()?;
+        let (start, negative) = (self.span.start, self.token == Token::Minus);
+        if negative || self.token == Token::Plus {
+            self.advance()?;
+        }
+        if self.token == Token::Number {
+            let (value, unit) = self.number()?;
+            if self.token == Token::End {
+                let right = self.graph.constant(if negative { -value } else { value });
+                return Ok(Relation { left, comparison: Comparison::Within(unit), right });
+            }
+        }
+        let error = ParseError::new(start..self.text.len(), "the right side of `~` must be one number");
+        Err(error.help("its last digit sets the tolerance, as in `l1 ~ 2.588e-4`"))
+    }
+
+    fn advance(&mut self) -> Parsed<()> {
+        self.tokens_read += 1;
+        if self.tokens_read > MAX_TOKENS {
+            return Err(
+                self.error(format!("this expression has more than {MAX_TOKENS} tokens, sums written out"))
+            );
+        }
+        self.previous = self.span.clone();
+        (self.token, self.span) = next_token(self.text, self.span.end)?;
+        Ok(())
+    }
+
+    fn end<T>(&self, value: T) -> Parsed<T> {
+        if self.token == Token::End { Ok(value) } else { Err(self.unexpected()) }
+    }
+
+    fn binding(&self) -> Binding {
+        use Token::*;
+        let xpp = self.syntax == Syntax::Xpp;
+        let either = |in_spec, in_xpp| if xpp { in_xpp } else { in_spec };
+        match self.token {
+            Or => either(Binding::Or, Binding::Sum),
+            And => either(Binding::And, Binding::Product),
+            DoubleEquals | NotEquals | Less | LessOrEqual | Greater | GreaterOrEqual => {
+                either(Binding::Comparison, Binding::Power)
+            }
+            Plus | Minus => Binding::Sum,
+            Times | Over => Binding::Product,
+            Power | Superscript(_) => Binding::Power,
+            _ => Binding::Nothing,
+        }
+    }
+
+    /// The longest expression whose operators bind more tightly than `floor`.
+    fn expression(&mut self, floor: Binding) -> Parsed {
+        self.depth += 1;
+        if self.depth > MAX_DEPTH {
+            return Err(self.error(format!("this expression is nested more than {MAX_DEPTH} levels deep")));
+        }
+        let mut left = self.operand(floor)?;
+        let mut compared = false;
+        while self.binding() > floor {
+            let (operator, binding, start) = (self.token, self.binding(), self.span.start);
+            if compared && binding == Binding::Comparison {
+                return Err(self.error("comparisons cannot be chained").help("write `a < x & x < b`"));
+            }
+            compared = binding == Binding::Comparison;
+            self.advance()?;
+            let right = match operator {
+                Token::Superscript(exponent) => self.graph.integer(exponent),
+                Token::Power if self.syntax == Syntax::Spec => self.expression(Binding::Product)?,
+                _ => self.expression(binding)?,
+            };
+            left = self.combine(operator, left, right).map_err(|why| self.error_since(start, why))?;
+        }
+        self.depth -= 1;
+        Ok(left)
+    }
+
+    fn combine(&mut self, operator: Token, a: Expr, b: Expr) -> Result<Expr, String> {
+        let graph = &mut *self.graph;
+        Ok(match operator {
+            Token::Plus => graph.add(a, b),
+            Token::Minus => graph.sub(a, b),
+            Token::Times => graph.mul(a, b),
+            Token::Over => graph.div(a, b),
+            Token::Less => graph.switch(Switch::Less, a, b),
+            Token::Greater => graph.switch(Switch::Less, b, a),
+            Token::LessOrEqual => graph.switch(Switch::LessOrEqual, a, b),
+            Token::GreaterOrEqual => graph.switch(Switch::LessOrEqual, b, a),
+            Token::DoubleEquals => graph.switch(Switch::Equal, a, b),
+            Token::NotEquals => {
+                let equal = graph.switch(Switch::Equal, a, b);
+                graph.not(equal)
+            }
+            Token::And => graph.and(a, b),
+            Token::Or => graph.or(a, b),
+            _ => graph.bounded_pow(a, b)?,
+        })
+    }
+
+    fn operand(&mut self, floor: Binding) -> Parsed {
+        match self.token {
+            sign @ (Token::Plus | Token::Minus) => {
+                self.advance()?;
+                let value = self.expression(floor.max(Binding::Product))?;
+                Ok(if sign == Token::Minus { self.graph.neg(value) } else { value })
+            }
+            Token::Number => self.number().map(|(value, _)| self.graph.constant(value)),
+            Token::Open => self.bracketed(),
+            Token::Name => self.name(),
+            _ => Err(self.missing_operand()),
+        }
+    }
+
+    fn number(&mut self) -> Parsed<(Rational, Rational)> {
+        let value = number_value(&self.text[self.span.clone()]).map_err(|why| self.error(why))?;
+        self.advance()?;
+        Ok(value)
+    }
+
+    fn bracketed(&mut self) -> Parsed {
+        let open = self.span.clone();
+        self.advance()?;
+        let value = self.expression(Binding::Nothing)?;
+        self.close(open)?;
+        Ok(value)
+    }
+
+    fn close(&mut self, open: Range<usize>) -> Parsed<()> {
+        match self.token {
+            Token::Close => self.advance(),
+            Token::End => Err(ParseError::new(open, "unbalanced brackets: this `(` is never closed")),
+            _ => Err(self.unexpected()),
+        }
+    }
+
+    /// The spelling under which `name` would be built in.
+    fn built_in_spelling(&self, name: &'a str) -> Cow<'a, str> {
+        match self.syntax {
+            Syntax::Spec => plain_spelling(name),
+            Syntax::Xpp => plain_spelling(name).to_lowercase().into(),
+        }
+    }
+
+    fn name(&mut self) -> Parsed {
+        let (name, start) = (&self.text[self.span.clone()], self.span.start);
+        self.advance()?;
+        if self.token == Token::Open {
+            return self.call(name, start);
+        }
+        if let (Token::Prime, "i" | "I", Some(index)) = (self.token, name, self.summation_index) {
+            self.advance()?;
+            return Ok(self.graph.integer(index));
+        }
+        match self.scope.value(self.graph, name) {
+            Some(meaning) => meaning.map_err(|why| self.error_since(start, why)),
+            None if self.built_in_spelling(name) == "pi" => Ok(self.graph.pi()),
+            None => Err(self.unknown_name(name, start)),
+        }
+    }
+
+    fn call(&mut self, name: &'a str, start: usize) -> Parsed {
+        let open = self.span.clone();
+        let mut arguments = SmallVec::<[Expr; 3]>::new();
+        while arguments.is_empty() || self.token == Token::Comma {
+            self.advance()?;
+            arguments.push(self.expression(Binding::Nothing)?);
+        }
+        self.close(open.clone())?;
+        let spelling = self.built_in_spelling(name);
+        match (self.syntax, &*spelling, &arguments[..]) {
+            (Syntax::Xpp, "if", &[condition]) => {
+                let (then, otherwise) = (self.clause("then")?, self.clause("else")?);
+                return Ok(self.graph.select(condition, then, otherwise));
+            }
+            (Syntax::Xpp, "sum", &[first, last]) if self.at_word("of") => {
+                return self.summation(first, last, start);
+            }
+            _ => {}
+        }
+        let own = self.scope.call(self.graph, name, &arguments);
+        match own.or_else(|| self.graph.built_in(&spelling, &arguments)) {
+            Some(Ok(value)) => Ok(value),
+            Some(Err(why)) => {
+                let error = self.error_since(start, why);
+                let mut commas = self.text[error.span.clone()].match_indices(',');
+                let decimal = error.message.contains("one argument")
+                    && commas.any(|(at, _)| self.between_digits(start + at));
+                Err(if decimal { error.help(DECIMAL_COMMA) } else { error })
+            }
+            None => Err(self.unknown_function(name, start, open)),
+        }
+    }
+
+    fn at_word(&self, word: &str) -> bool {
+        self.token == Token::Name && self.text[self.span.clone()].eq_ignore_ascii_case(word)
+    }
+
+    /// `word(expression)`.
+    fn clause(&mut self, word: &str) -> Parsed {
+        if self.at_word(word) {
+            self.advance()?;
+            if self.token == Token::Open {
+                return self.bracketed();
+            }
+        }
+        Err(self.error(format!("expected `{word}(...)`")))
+    }
+
+    /// Reads the term of a sum once for each value of its index.
+    fn summation(&mut self, first: Expr, last: Expr, start: usize) -> Parsed {
+        let whole = |bound| self.graph.as_constant(bound).and_then(Rational::to_i64);
+        let (Some(first), Some(last)) = (whole(first), whole(last)) else {
+            return Err(self.error_since(start, "the bounds of a sum must be whole numbers"));
+        };
+        let (outer_index, of) = (self.summation_index, self.span.clone());
+        let mut total = Expr::ZERO;
+        for index in first..=last.max(first) {
+            (self.token, self.span, self.summation_index) = (Token::Name, of.clone(), Some(index));
+            let term = self.clause("of")?;
+            total = self.graph.add(total, term);
+        }
+        self.summation_index = outer_index;
+        Ok(if first <= last { total } else { Expr::ZERO })
+    }
+}
+
+/// Messages.
+impl Parser<'_> {
+    fn error(&self, message: impl Into<String>) -> ParseError {
+        ParseError::new(self.span.clone(), message)
+    }
+
+    /// An error about what was read from `start` on.
+    fn error_since(&self, start: usize, message: impl Into<String>) -> ParseError {
+        ParseError::new(start..self.previous.end, message)
+    }
+
+    fn between_digits(&self, comma: usize) -> bool {
+        let digit = |c: char| c.is_ascii_digit();
+        self.text[..comma].ends_with(digit)
+            && self.text.get(comma + 1..).is_some_and(|rest| rest.starts_with(digit))
+    }
+
+    fn missing_operand(&self) -> ParseError {
+        let (before, found) = (&self.text[self.previous.clone()], &self.text[self.span.clone()]);
+        match self.token {
+            Token::End if before.is_empty() => self.error("the expression is empty"),
+            Token::End => ParseError::new(self.previous.clone(), format!("nothing follows `{before}`")),
+            Token::Or => {
+                self.error("expected a number, a name or `(`, not `|`").help("write `abs(x)` for |x|")
+            }
+            _ => self.error(format!("expected a number, a name or `(`, not `{found}`")),
+        }
+    }
+
+    /// The error for a token that follows a whole operand and is no operator.
+    fn unexpected(&self) -> ParseError {
+        let (before, found) = (&self.text[self.previous.clone()], &self.text[self.span.clone()]);
+        let both = |message: String| ParseError::new(self.previous.start..self.span.end, message);
+        let after_number = before.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        match self.token {
+            Token::Number if after_number => {
+                both("two numbers with no operator between them".into()).help(DECIMAL_COMMA)
+            }
+            Token::Number | Token::Name | Token::Open => {
+                let error = both(format!("missing `*` between `{before}` and `{found}`"));
+                if self.text[..self.previous.start].trim_end().ends_with('/') && self.token == Token::Name {
+                    error.help(format!(
+                        "this is ambiguous: write `/({before}*{found})` or `/{before}*{found}`"
+                    ))
+                } else {
+                    error.help(format!("write `{before}*{found}`"))
+                }
+            }
+            Token::Close => self.error("unbalanced brackets: this `)` closes nothing"),
+            Token::Comma if self.between_digits(self.span.start) => {
+                self.error("a comma inside a number is ambiguous").help(DECIMAL_COMMA)
+            }
+            Token::Equals => {
+                self.error("unexpected `=`").help("write the right-hand side alone; `==` compares")
+            }
+            _ => self.error(format!("unexpected `{found}`")),
+        }
+    }
+
+    fn unknown_name(&self, name: &str, start: usize) -> ParseError {
+        if FUNCTION_NAMES.contains(&name) {
+            return self
+                .error_since(start, format!("`{name}` is a function"))
+                .help(format!("write `{name}(...)`"));
+        }
+        let names = self.scope.names();
+        let known = |part: &str| names.iter().any(|name| name == part);
+        let mut halves = name.char_indices().take(40).map(|(at, _)| name.split_at(at));
+        let help = match halves.find(|(left, right)| known(left) && known(right)) {
+            Some((left, right)) => Some(format!("is a `*` missing, as in `{left}*{right}`?")),
+            None if name == "e" => Some("write `exp(x)` for e^x".into()),
+            None => suggestion(name, names.iter().map(String::as_str)),
+        };
+        ParseError { help, ..self.error_since(start, format!("unknown name `{name}`")) }
+    }
+
+    fn unknown_function(&mut self, name: &str, start: usize, open: Range<usize>) -> ParseError {
+        let names = self.scope.names();
+        let help = suggestion(name, FUNCTION_NAMES.into_iter().chain(names.iter().map(String::as_str)));
+        if self.scope.value(self.graph, name).is_none() && name != "pi" {
+            let span = start..start + name.len();
+            return ParseError { span, message: format!("unknown function `{name}`"), help };
+        }
+        let error = ParseError::new(start..open.end, format!("missing `*` between `{name}` and `(`"));
+        match self.text[open.end..self.previous.end].trim() {
+            "t)" => error.help(format!("write `{name}` for `{name}(t)`")),
+            _ => error.help(format!("`{name}` is no function: write `{name}*(...)`")),
+        }
+    }
+}

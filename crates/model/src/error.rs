@@ -1,0 +1,87 @@
+//! The one error of this crate: bad input, with its place and cause.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use crate::Place;
+
+/// Lines longer than this, as in generated XML, are not quoted.
+const LONGEST_QUOTED_LINE: usize = 20_000;
+const LONGEST_MESSAGE: usize = 600;
+
+/// It displays as a whole diagnostic, from `error:` on, with the line quoted and the text underlined.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    message: String,
+    place: Option<Place>,
+    help: Option<String>,
+}
+
+/// Messages quote input, which may be of any length.
+fn shortened(mut text: String) -> String {
+    if text.len() > LONGEST_MESSAGE {
+        text.truncate(text.floor_char_boundary(LONGEST_MESSAGE));
+        text.push('…');
+    }
+    text
+}
+
+impl Error {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { message: shortened(message.into()), place: None, help: None }))
+    }
+
+    pub(crate) fn at(mut self, place: &Place) -> Self {
+        self.0.place = Some(place.clone());
+        self
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        self.maybe_help(Some(help.into()))
+    }
+
+    pub(crate) fn maybe_help(mut self, help: Option<String>) -> Self {
+        self.0.help = help.map(shortened).or(self.0.help);
+        self
+    }
+
+    /// The cause alone, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    /// The whole diagnostic, with or without terminal colours.
+    pub fn render(&self, coloured: bool) -> String {
+        let mut group = Group::with_title(Level::ERROR.primary_title(self.message()));
+        if let Some(place) = self.place() {
+            let (line, span) = place.first_line();
+            group = if line.len() > LONGEST_QUOTED_LINE {
+                let column = 1 + line[..span.start].chars().count();
+                group.element(Origin::path(place.file()).line(place.line()).char_column(column))
+            } else {
+                let snippet = Snippet::source(line).line_start(place.line()).path(place.file());
+                group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
+            };
+        }
+        // The renderer lets control characters through in a help line, where they could drive the terminal.
+        let help = self.0.help.as_ref().map(|help| Level::HELP.message(help.replace(char::is_control, " ")));
+        let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group.elements(help)])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,266 @@
+//! The names of a model: declaring them, and looking them up.
+
+use std::sync::OnceLock;
+
+use bifurc_expr::{Expr, ExprMap, Graph, Meaning, Scope, is_name, plain_spelling, suggestion};
+use rustc_hash::FxHashMap;
+
+use crate::{Bounds, Definition, Error, Model, Parameter, Place, Variable, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Parameter,
+    Definition,
+    Variable,
+    Time,
+}
+
+impl Kind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Parameter => "parameter",
+            Self::Definition => "definition",
+            Self::Variable => "variable",
+            Self::Time => "time",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Declared {
+    name: String,
+    pub symbol: Expr,
+    pub kind: Kind,
+    /// In the model's list of that kind.
+    pub index: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    pub ignore_case: bool,
+    declared: Vec<Declared>,
+    positions: ExprMap<usize>,
+    /// Positions by plain spelling, made when first needed; `None` where two names share one.
+    spellings: OnceLock<FxHashMap<String, Option<usize>>>,
+}
+
+impl Names {
+    pub fn of_symbol(&self, symbol: Expr) -> Option<&Declared> {
+        self.positions.get(&symbol).map(|&position| &self.declared[position])
+    }
+
+    /// The name as it was declared, or else the only one that is the same on a keyboard: `beta` for `β`.
+    pub fn find(&self, graph: &Graph, name: &str) -> Option<&Declared> {
+        graph.find_symbol(name).and_then(|symbol| self.of_symbol(symbol)).or_else(|| {
+            let spellings = self.spellings.get_or_init(|| {
+                let mut spellings = FxHashMap::default();
+                for (position, declared) in self.declared.iter().enumerate() {
+                    spellings
+                        .entry(self.folded(&declared.name))
+                        .and_modify(|known| *known = None)
+                        .or_insert(Some(position));
+                }
+                spellings
+            });
+            Some(&self.declared[(*spellings.get(&self.folded(name))?)?])
+        })
+    }
+
+    fn folded(&self, name: &str) -> String {
+        let plain = plain_spelling(name);
+        if self.ignore_case { plain.to_lowercase() } else { plain.into() }
+    }
+
+    pub fn all(&self) -> Vec<String> {
+        self.declared.iter().map(|declared| declared.name.clone()).collect()
+    }
+
+    fn insert(&mut self, declared: Declared) {
+        self.positions.insert(declared.symbol, self.declared.len());
+        self.declared.push(declared);
+        self.spellings.take();
+    }
+}
+
+/// The names that an expression of a model may use.
+#[derive(Clone, Copy, Debug)]
+pub struct ModelScope<'a> {
+    names: &'a Names,
+    /// The definitions to put in; without them, each stays a symbol.
+    definitions: Option<&'a [Definition]>,
+    only_parameters: bool,
+}
+
+impl<'a> ModelScope<'a> {
+    pub(crate) fn written(names: &'a Names) -> Self {
+        Self { names, definitions: None, only_parameters: false }
+    }
+
+    pub(crate) fn linked(names: &'a Names, definitions: &'a [Definition]) -> Self {
+        Self { definitions: Some(definitions), ..Self::written(names) }
+    }
+
+    pub(crate) fn parameters(names: &'a Names) -> Self {
+        Self { only_parameters: true, ..Self::written(names) }
+    }
+}
+
+impl Scope for ModelScope<'_> {
+    fn value(&mut self, graph: &mut Graph, name: &str) -> Meaning {
+        let Declared { symbol, kind, index, .. } = *self.names.find(graph, name)?;
+        Some(match (kind, self.definitions) {
+            (Kind::Parameter, _) => Ok(symbol),
+            (Kind::Time, _) if self.only_parameters => {
+                Err("only parameters may be used here, not time".into())
+            }
+            _ if self.only_parameters => {
+                Err(format!("only parameters may be used here, and `{name}` is a {}", kind.noun()))
+            }
+            (Kind::Definition, Some(definitions)) => Ok(definitions[index].value),
+            _ => Ok(symbol),
+        })
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.names.all()
+    }
+}
+
+impl Model {
+    /// The model's names, for parsing into its graph or a superset. Definitions are put in.
+    pub fn scope(&self) -> ModelScope<'_> {
+        ModelScope::linked(&self.names, &self.definitions)
+    }
+
+    /// The index of a parameter that the user named.
+    pub fn parameter_index(&self, name: &str) -> Result<usize, Error> {
+        self.index_of(Kind::Parameter, name)
+    }
+
+    /// The index of a variable that the user named.
+    pub fn variable_index(&self, name: &str) -> Result<usize, Error> {
+        self.index_of(Kind::Variable, name)
+    }
+
+    /// The declared spelling of a variable, parameter or definition that the user named.
+    pub fn spelling(&self, name: &str) -> Option<&str> {
+        self.names
+            .find(&self.graph, name)
+            .filter(|found| found.kind != Kind::Time)
+            .map(|found| found.name.as_str())
+    }
+
+    pub(crate) fn index_of(&self, kind: Kind, name: &str) -> Result<usize, Error> {
+        const LISTED: usize = 30;
+        let noun = kind.noun();
+        let message = match self.names.find(&self.graph, name.trim()) {
+            Some(found) if found.kind == kind => return Ok(found.index),
+            Some(found) if found.kind != Kind::Time => {
+                format!("`{name}` is a {}, not a {noun}", found.kind.noun())
+            }
+            _ => format!("unknown {noun} `{name}`"),
+        };
+        let of_kind = self.names.declared.iter().filter(|declared| declared.kind == kind);
+        let known: Vec<&str> = of_kind.map(|declared| declared.name.as_str()).collect();
+        let help = suggestion(name, known.iter().copied()).unwrap_or_else(|| match known.len() {
+            0 => format!("the model has no {noun}s"),
+            1..=LISTED => format!("the {noun}s are {}", known.join(", ")),
+            count => format!("the {count} {noun}s begin with {}", known[..LISTED].join(", ")),
+        });
+        Err(Error::new(message).help(help))
+    }
+
+    /// Adds a name, whose expression is 0 until the reader sets it, and returns its index.
+    pub(crate) fn declare(&mut self, kind: Kind, name: &str, place: Place) -> Result<usize, Error> {
+        self.check_new_name(kind, name, &place)?;
+        let (symbol, zero) = (self.graph.symbol(name), Expr::ZERO);
+        let name = name.to_owned();
+        let index = match kind {
+            Kind::Parameter => self.parameters.len(),
+            Kind::Definition => self.definitions.len(),
+            Kind::Variable => self.variables.len(),
+            Kind::Time => 0,
+        };
+        self.names.insert(Declared { name: name.clone(), symbol, kind, index });
+        match kind {
+            Kind::Parameter => self.parameters.push(Parameter {
+                name,
+                symbol,
+                value: zero,
+                exact: zero,
+                number: 0.0,
+                range: None,
+                overridden: false,
+                place,
+                written_range: None,
+            }),
+            Kind::Definition => {
+                self.definitions.push(Definition { name, symbol, value: zero, written: zero, place })
+            }
+            Kind::Variable => self.variables.push(Variable {
+                name,
+                symbol,
+                rate: zero,
+                written: zero,
+                domain: Bounds::default(),
+                initial: None,
+                disease_free: None,
+                new_infections: None,
+                place,
+                domain_place: None,
+            }),
+            Kind::Time => self.time = symbol,
+        }
+        Ok(index)
+    }
+
+    /// Gives time the first of `t`, `t_`, ... that is free. All other names must be declared.
+    pub(crate) fn declare_time(&mut self, place: Place) -> Result<(), Error> {
+        self.declare(Kind::Time, &self.free_name("t"), place).map(drop)
+    }
+
+    /// `name`, with as many underscores appended as it takes to be new.
+    pub(crate) fn free_name(&self, name: &str) -> String {
+        let mut name = name.to_owned();
+        while self.graph.find_symbol(&name).is_some() {
+            name.push('_');
+        }
+        name
+    }
+
+    fn check_new_name(&self, kind: Kind, name: &str, place: &Place) -> Result<(), Error> {
+        let message = match self.graph.find_symbol(name).and_then(|symbol| self.names.of_symbol(symbol)) {
+            Some(first) => return Err(self.duplicate(first, place)),
+            _ if !is_name(name) => {
+                let error = place.error(format!("`{name}` is not a name"));
+                return Err(
+                    error.help("a name starts with a letter, and goes on with letters, digits and `_`")
+                );
+            }
+            _ if name.len() > limits::NAME_LENGTH => {
+                format!("this name is longer than {} bytes", limits::NAME_LENGTH)
+            }
+            _ if kind == Kind::Variable && self.variables.len() == limits::EQUATIONS => {
+                format!("the model has more than {} equations", limits::EQUATIONS)
+            }
+            _ if self.names.declared.len() > limits::NAMES => {
+                format!("the model has more than {} names", limits::NAMES)
+            }
+            _ => return Ok(()),
+        };
+        Err(place.error(message))
+    }
+
+    /// The error for declaring at `place` a name that was declared before.
+    pub(crate) fn duplicate(&self, first: &Declared, place: &Place) -> Error {
+        let name = &first.name;
+        let first_place = match first.kind {
+            Kind::Parameter => &self.parameters[first.index].place,
+            Kind::Definition => &self.definitions[first.index].place,
+            Kind::Variable => &self.variables[first.index].place,
+            Kind::Time => return place.error(format!("`{name}` is time, and cannot be declared")),
+        };
+        let (noun, line) = (first.kind.noun(), first_place.line());
+        place.error(format!("duplicate name: `{name}` is already a {noun}, on line {line}"))
+    }
+}

@@ -1,0 +1,78 @@
+//! Integers modulo a prime.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use bifurc_algebra::{Field, Rational};
+
+/// 2^61 - 1.
+const PRIME: i64 = (1 << 61) - 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Residue(i64);
+
+impl Residue {
+    /// `None` if the prime divides the denominator.
+    pub fn of(value: &Rational) -> Option<Self> {
+        let reduced = |integer: Rational| {
+            let prime = Rational::from(PRIME);
+            let small =
+                integer.to_i64().or_else(|| (&integer - &((&integer / &prime).floor() * prime)).to_i64());
+            small.map(Self::integer)
+        };
+        let (top, bottom) = (reduced(value.numerator())?, reduced(value.denominator())?);
+        (bottom.0 != 0).then(|| top / bottom)
+    }
+}
+
+impl Field for Residue {
+    fn integer(value: i64) -> Self {
+        Self(value.rem_euclid(PRIME))
+    }
+
+    fn pivot_size(&self) -> f64 {
+        f64::from(self.0 != 0)
+    }
+}
+
+impl Add for Residue {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self::integer(self.0 + other.0)
+    }
+}
+
+impl Sub for Residue {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self::integer(self.0 - other.0)
+    }
+}
+
+impl Neg for Residue {
+    type Output = Self;
+    fn neg(self) -> Self {
+        Self::integer(-self.0)
+    }
+}
+
+impl Mul for Residue {
+    type Output = Self;
+    fn mul(self, other: Self) -> Self {
+        // 2^61 is 1, so the high and low halves of the product are simply added.
+        let product = i128::from(self.0) * i128::from(other.0);
+        Self::integer((product >> 61) as i64 + (product as i64 & PRIME))
+    }
+}
+
+impl Div for Residue {
+    type Output = Self;
+    /// By the extended Euclidean algorithm, which keeps `remainder = multiple * divisor` in both pairs.
+    fn div(self, divisor: Self) -> Self {
+        let (mut older, mut newer) = ((PRIME, 0), (divisor.0, 1));
+        while newer.0 != 0 {
+            let quotient = older.0 / newer.0;
+            (older, newer) = (newer, (older.0 - quotient * newer.0, older.1 - quotient * newer.1));
+        }
+        self * Self::integer(older.1)
+    }
+}

@@ -1,0 +1,95 @@
+//! Refuses a field that is not smooth and autonomous, naming what makes it so.
+
+use bifurc_algebra::Function;
+use bifurc_expr::{Expr, Node, name_length};
+
+use crate::names::Kind;
+use crate::{Error, Model, Place, System};
+
+/// What the three formats call their switches.
+const SWITCH_WORDS: [&str; 14] = [
+    "heav",
+    "if",
+    "piecewise",
+    "min",
+    "max",
+    "sign",
+    "floor",
+    "flr",
+    "ceil",
+    "ceiling",
+    "mod",
+    "rem",
+    "atan2",
+    "not",
+];
+
+pub(super) fn is_switch(node: Node) -> bool {
+    matches!(node, Node::Switch(..) | Node::Select(..) | Node::Call(Function::Floor, _))
+}
+
+/// The first of `words` that is written at `place`.
+fn find_word(place: &Place, words: &[&str]) -> Option<Place> {
+    let mut rest = place.text();
+    while let Some(first) = rest.chars().next() {
+        let (word, after) = rest.split_at(name_length(rest).max(first.len_utf8()));
+        if words.iter().any(|known| known.eq_ignore_ascii_case(word)) {
+            return Some(place.of(word));
+        }
+        rest = after;
+    }
+    None
+}
+
+impl Model {
+    pub(super) fn check_smooth(&self, system: &System) -> Result<(), Error> {
+        let nodes = system.graph.reachable(&system.rates);
+        let culprit = |is_obstacle: &dyn Fn(Expr) -> bool| {
+            let obstacles: Vec<Expr> = nodes.iter().copied().filter(|&expr| is_obstacle(expr)).collect();
+            (!obstacles.is_empty()).then(|| self.culprit(system, &obstacles)).flatten()
+        };
+        if let Some((owner, place)) = culprit(&|expr| expr == self.time) {
+            let word = find_word(place, &[self.graph.name(self.time).unwrap_or_default(), "time"]);
+            let message =
+                format!("{owner} depends on time explicitly, so the model has no equilibria to analyse");
+            let help = "use `--set` to switch off the term that depends on time, or run `simulate`";
+            return Err(word.as_ref().unwrap_or(place).error(message).help(help));
+        }
+        if let Some((owner, place)) = culprit(&|expr| is_switch(system.graph.node(expr))) {
+            let word = find_word(place, &SWITCH_WORDS);
+            let name = word.as_ref().map_or(String::new(), |word| format!(" (`{}`)", word.text()));
+            let message = format!("{owner} has a switch{name}, and only smooth equations can be analysed");
+            let help = "put a smooth function in its place, use `--set` to switch it off, or run `simulate`";
+            return Err(word.as_ref().unwrap_or(place).error(message).help(help));
+        }
+        match culprit(&|expr| {
+            matches!(system.graph.node(expr), Node::Div(_, Expr::ZERO) | Node::PowInt(Expr::ZERO, _))
+        }) {
+            Some((owner, place)) => {
+                Err(place.error(format!("{owner} divides by zero at these parameter values")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The equation or definition in which one of `obstacles` is written, in words, and its place.
+    fn culprit(&self, system: &System, obstacles: &[Expr]) -> Option<(String, &Place)> {
+        let tainted = system.graph.dependents(&system.rates, obstacles);
+        let variable = &self.variables[system.rates.iter().position(|rate| tainted.contains(rate))?];
+        let tainted_definition = |written: Expr| {
+            let used =
+                self.graph.symbols(&[written]).into_iter().filter_map(|symbol| self.names.of_symbol(symbol));
+            let mut indices = used.filter(|used| used.kind == Kind::Definition).map(|used| used.index);
+            indices
+                .find(|&index| tainted.contains(&system.definitions[index].value))
+                .map(|index| &self.definitions[index])
+        };
+        let chain = std::iter::successors(tainted_definition(variable.written), |outer| {
+            tainted_definition(outer.written)
+        });
+        Some(match chain.last() {
+            Some(definition) => (format!("`{}`", definition.name), &definition.place),
+            None => (format!("the equation of `{}`", variable.name), &variable.place),
+        })
+    }
+}
