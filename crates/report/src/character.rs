@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::number::roman;
+use crate::number::letters;
 use crate::{Curve, CurveKind, Outcome, Point, Region, Special, SpecialKind, Values};
 
 /// The character of a stretch of a curve.
@@ -96,7 +96,7 @@ pub(crate) fn same_place(first: &Point, second: &Point) -> bool {
 
 /// The regions that hold the same things.
 pub(crate) struct RegionClass<'a> {
-    pub(crate) numeral: String,
+    pub(crate) label: String,
     /// Never empty.
     pub(crate) regions: Vec<&'a Region>,
 }
@@ -112,9 +112,7 @@ pub(crate) fn region_classes(outcome: &Outcome) -> Vec<RegionClass<'_>> {
         (order.is_none(), order, region.cycles.unwrap_or_default(), &region.description)
     });
     let classes = regions.chunk_by(|a, b| a.description == b.description).enumerate();
-    classes
-        .map(|(index, regions)| RegionClass { numeral: roman(index + 1), regions: regions.to_vec() })
-        .collect()
+    classes.map(|(index, regions)| RegionClass { label: letters(index), regions: regions.to_vec() }).collect()
 }
 
 #[cfg(test)]

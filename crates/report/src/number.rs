@@ -79,16 +79,10 @@ pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> 
     finite.map(|value| [value, value]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
 }
 
-/// The Roman numeral by which a class of regions is named, so that it cannot be taken for a value.
-pub(crate) fn roman(mut count: usize) -> String {
-    const NUMERALS: [(usize, &str); 9] =
-        [(100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I")];
-    let mut text = String::new();
-    for (worth, numeral) in NUMERALS {
-        text += &numeral.repeat(count / worth);
-        count %= worth;
-    }
-    text
+/// A to Z, then AA, AB and so on.
+pub(crate) fn letters(index: usize) -> String {
+    let earlier = (index / 26).checked_sub(1).map(letters).unwrap_or_default();
+    format!("{earlier}{}", char::from(b'A' + (index % 26) as u8))
 }
 
 #[cfg(test)]
@@ -118,7 +112,7 @@ mod tests {
     }
 
     #[test]
-    fn numerals_are_roman() {
-        assert_eq!([1, 4, 9, 14, 48].map(roman), ["I", "IV", "IX", "XIV", "XLVIII"]);
+    fn letters_go_on_after_z() {
+        assert_eq!([0, 25, 26, 27, 52].map(letters), ["A", "Z", "AA", "AB", "BA"]);
     }
 }

@@ -240,7 +240,7 @@ fn regions(outcome: &Outcome) -> Vec<u8> {
     ]));
     for class in crate::character::region_classes(outcome) {
         for region in class.regions {
-            sheet.field(&class.numeral);
+            sheet.field(&class.label);
             sheet.text(&region.description);
             axes().zip(region.sample).for_each(|(_, value)| sheet.number(Some(value)));
             let counts =

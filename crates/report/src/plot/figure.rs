@@ -49,6 +49,12 @@ impl Panel<'_> {
             probes: Vec::new(),
         }
     }
+
+    pub(super) fn visible_markers(&self) -> impl Iterator<Item = &Marker> {
+        self.markers
+            .iter()
+            .filter(|marker| self.scales.iter().zip(marker.at).all(|(scale, at)| scale.shows(at)))
+    }
 }
 
 pub(super) struct Area {

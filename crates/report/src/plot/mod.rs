@@ -103,7 +103,7 @@ pub fn figures(outcome: &Outcome, options: &PlotOptions) -> Result<Vec<File>, Pl
 
 /// A figure for a report.
 pub(crate) struct Illustration {
-    /// The name of its SVG file.
+    /// The path of its SVG file.
     pub(crate) name: String,
     pub(crate) caption: String,
     pub(crate) svg: String,
@@ -117,7 +117,7 @@ pub(crate) fn illustrations(outcome: &Outcome, stem: &str) -> Result<Vec<Illustr
     let illustration = |figure: &figure::Figure| {
         let page = Page::new(figure, &heading, None);
         Ok(Illustration {
-            name: format!("{stem}{}.svg", figure.suffix),
+            name: format!("figures/{stem}{}.svg", figure.suffix),
             caption: figure.caption.clone(),
             svg: page.draw()?.to_svg(&figure.caption),
             readout: page.readout(outcome),

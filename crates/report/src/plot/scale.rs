@@ -89,9 +89,14 @@ impl Scale {
         ((self.mapping.apply(value) - low) / (high - low)).clamp(-1e9, 1e9)
     }
 
+    /// Whether `value` lies between the ends, up to rounding.
+    pub(super) fn shows(&self, value: f64) -> bool {
+        (-1e-5..=1.0 + 1e-5).contains(&self.fraction(value))
+    }
+
     /// Ticks for an axis of `length`. Labels of font size `size` lie along it if it is `horizontal`.
     pub(super) fn ticks(&self, length: f64, size: f64, horizontal: bool) -> Ticks {
-        let room = if horizontal { 5.0 } else { 3.0 } * size;
+        let room = if horizontal { 5.0 } else { 2.4 } * size;
         let mut ticks = Ticks::default();
         for count in (2..=((length / room) as usize).clamp(3, 10)).rev() {
             ticks = self.about(count);

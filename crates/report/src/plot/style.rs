@@ -9,7 +9,7 @@ use crate::{CurveKind, SpecialKind};
 
 pub(super) const INK: RGBColor = RGBColor(0x1a, 0x1a, 0x1a);
 pub(super) const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
-pub(super) const PALE: RGBColor = RGBColor(0xb8, 0xb8, 0xb8);
+pub(super) const PALE: RGBColor = RGBColor(0xa8, 0xa8, 0xa8);
 pub(super) const PAPER: RGBColor = RGBColor(0xff, 0xff, 0xff);
 pub(super) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
 pub(super) const VERMILION: RGBColor = RGBColor(0xd5, 0x5e, 0x00);
@@ -25,7 +25,7 @@ pub(super) fn nth_color(index: usize) -> RGBColor {
     COLORS[index % COLORS.len()]
 }
 
-/// The shade of a class of regions. Its numeral tells it apart where the shades repeat or look alike.
+/// The shade of a class of regions. Its letter tells it apart where the shades repeat or look alike.
 pub(super) fn nth_shade(index: usize) -> RGBColor {
     const SHADES: [u32; 10] =
         [0xdcebf7, 0xfdf1c7, 0xd5eedd, 0xf8dcd6, 0xe3dcf1, 0xbfe3ea, 0xf9d9ae, 0xe4eab4, 0xf1cbe2, 0xc3d0ee];

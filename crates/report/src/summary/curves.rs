@@ -163,7 +163,7 @@ pub(super) fn regions(outcome: &Outcome) -> Vec<Block<'_>> {
         if class.regions.iter().any(|region| region.equilibria.is_some() && !region.complete) {
             head += "; not proved complete";
         }
-        Record { label: Line::strong(class.numeral, Tone::Neutral), head: head.into(), details: Vec::new() }
+        Record { label: Line::strong(class.label, Tone::Neutral), head: head.into(), details: Vec::new() }
     };
     let count = counted(outcome.regions.len(), "region", "regions");
     vec![

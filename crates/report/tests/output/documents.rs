@@ -45,7 +45,7 @@ fn the_markdown_refers_to_exactly_the_figures_that_are_written() {
     let written: Vec<&str> =
         files.iter().map(|file| file.name.as_str()).filter(|name| name.ends_with(".svg")).collect();
     assert_eq!(linked, written);
-    assert!(written.contains(&"portrait.svg") && written.contains(&"portrait-7.svg"));
+    assert!(written.contains(&"figures/portrait.svg") && written.contains(&"figures/portrait-7.svg"));
     assert_eq!(text(&files, "report.html").matches("<svg ").count(), written.len());
 }
 

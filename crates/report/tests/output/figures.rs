@@ -50,8 +50,7 @@ fn a_diagram_names_what_it_shows_and_is_small() {
     let files = svgs(&samples::diagram(), |_| {}).unwrap();
     let svg = text(&files, "diagram.svg");
     let labels = labels(svg);
-    for label in ["β1", "BT", "GH", "Hopf, subcritical", "Hopf, supercritical", "1 stable, 1 saddle", "III"]
-    {
+    for label in ["β1", "BT", "GH", "Hopf, subcritical", "Hopf, supercritical", "1 stable, 1 saddle", "C"] {
         assert!(labels.contains(&(label.into(), false)), "no {label} among {labels:?}");
     }
     assert!(labels.contains(&("β2".into(), true)));

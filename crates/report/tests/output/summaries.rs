@@ -19,7 +19,7 @@ fn a_curve_is_told_from_end_to_end() {
         "to beta_1 = 0, beta_2 = 0: a Bogdanov-Takens point (BT)",
         "subcritical up to GH, then supercritical",
         "a_ = 1, b = -1",
-        "II   1 stable, 1 saddle",
+        "B  1 stable, 1 saddle",
     ];
     assert_says(&samples::diagram(), &phrases);
 }

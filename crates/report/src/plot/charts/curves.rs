@@ -74,16 +74,7 @@ impl<'a> Panel<'a> {
         &mut self.lines[first_line..]
     }
 
-    /// Adds a special point if it has a place here.
     pub(super) fn add_special(&mut self, special: &'a Special, at: [f64; 2]) {
-        if !self
-            .scales
-            .iter()
-            .zip(at)
-            .all(|(scale, value)| (-1e-4..=1.0 + 1e-4).contains(&scale.fraction(value)))
-        {
-            return;
-        }
         let kind = special.kind;
         self.markers.push(Marker {
             at,

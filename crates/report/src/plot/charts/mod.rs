@@ -151,6 +151,15 @@ impl<'a> Subject<'a> {
             _ => Scale::fitted(title, values, mapping),
         }
     }
+
+    /// The scale of `name` without the part of the result's range that `values` leave empty.
+    fn close_scale(self, name: &str, values: &[f64]) -> Scale {
+        let whole = self.scale(name, values, Mapping::Linear);
+        let [low, high] = Scale::fitted(String::new(), values, whole.mapping).range;
+        let range = [low.max(whole.range[0]), high.min(whole.range[1])];
+        let is_asked = self.options.ranges.iter().any(|(known, _)| known == name);
+        if is_asked || !Scale::allows(range, whole.mapping) { whole } else { Scale { range, ..whole } }
+    }
 }
 
 /// A mapping under which both the small and the large among `values` can be seen, with their signs.

@@ -81,7 +81,7 @@ fn add_regions(panel: &mut Panel, outcome: &Outcome, reorder: Reorder) {
         panel.areas.extend(class.regions.iter().map(|region| Area {
             rings: std::iter::once(&region.polygon.outer).chain(&region.polygon.holes).map(reorder).collect(),
             color,
-            tag: class.numeral.clone(),
+            tag: class.label.clone(),
             legend: plain(&region.description),
         }));
     }
@@ -133,7 +133,7 @@ fn along<'a>(subject: Subject<'a>, kind: CurveKind, figures: [&str; 2]) -> Vec<P
             _ => values,
         };
         let y = subject.scale(&outcome.figure_name(figure), &shown, mapping);
-        let mut panel = Panel::new(subject.scale(x, &abscissae, Mapping::Linear), y);
+        let mut panel = Panel::new(subject.close_scale(x, &abscissae), y);
         if outcome.figure_name(figure) != figure {
             panel.scales[1].title = format!("coefficient {}", symbol(figure));
         }

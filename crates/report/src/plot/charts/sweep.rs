@@ -86,11 +86,7 @@ fn periods<'a>(subject: Subject<'a>, x: &str) -> Panel<'a> {
     let periods: Vec<f64> = cycles().filter_map(|point| point.period).collect();
     let is_wide = extent(periods.iter().copied()).is_some_and(|[low, high]| high > 20.0 * low);
     let abscissae: Vec<f64> = cycles().map(|point| value(point, x)).collect();
-    let mut across = subject.scale(x, &abscissae, Mapping::Linear);
-    // Cycles often live in a sliver of the range.
-    if subject.options.ranges.iter().all(|(name, _)| name != x) {
-        across = Scale::fitted(across.title, &abscissae, across.mapping);
-    }
+    let across = subject.close_scale(x, &abscissae);
     let up = subject.scale(
         &outcome.figure_name("period"),
         &periods,

@@ -32,7 +32,7 @@ impl<'a> Legend<'a> {
     pub(super) fn new(panels: &'a [Panel], room: f64) -> Self {
         let lines =
             panels.iter().flat_map(|panel| &panel.lines).map(|line| (Sample::Line(line.pen), &line.legend));
-        let markers = panels.iter().flat_map(|panel| &panel.markers);
+        let markers = panels.iter().flat_map(Panel::visible_markers);
         let markers = markers.filter_map(|marker| Some((Sample::Marker(marker.glyph?), &marker.legend)));
         let areas = panels.iter().flat_map(|panel| &panel.areas);
         let mut legend = Self { entries: Vec::new(), height: 0.0 };

@@ -4,6 +4,7 @@ mod canvas;
 mod geometry;
 mod labels;
 mod legend;
+mod overlap;
 mod panel;
 mod raster;
 mod readout;
@@ -27,7 +28,7 @@ use sheet::Sheet;
 const WIDTH: f64 = 720.0;
 const BORDER: f64 = 12.0;
 /// The room under a frame, with and without the axis's title.
-const BELOW: [f64; 2] = [46.0, 24.0];
+const BELOW: [f64; 2] = [52.0, 25.0];
 /// The least height of a row of panels. A page that is too low for it grows.
 const LEAST_ROW: f64 = 110.0;
 
@@ -51,7 +52,7 @@ impl<'a> Page<'a> {
         let rows = figure.panels.len().div_ceil(figure.columns).max(1) as f64;
         let natural = match (rows as usize, figure.columns) {
             (1, 1) if figure.panels.iter().all(|panel| !panel.framed) => 600.0,
-            (1, 1) => 490.0,
+            (1, 1) => 496.0,
             (1, _) => 340.0,
             _ => (200.0 * rows).max(500.0),
         };
@@ -122,7 +123,7 @@ fn place<'a>(figure: &'a Figure, area: Rect) -> Vec<Placed<'a>> {
         let frame =
             Rect { min: [corner[0] + left, corner[1]], max: [corner[0] + cell - right, corner[1] + height] };
         let frame = Rect { min: frame.min.map(f64::round), max: frame.max.map(f64::round) };
-        let below = if is_lowest { BELOW[0] - 4.0 } else { BELOW[1] };
+        let below = if is_lowest { BELOW[0] - 9.0 } else { BELOW[1] };
         Placed { panel, frame, ticks: [horizontal, vertical(panel)], margins: [left, below] }
     };
     panels.iter().enumerate().map(place).collect()

@@ -8,6 +8,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::geometry::{Position, Rect, between, distance, simplified};
 use super::labels::Occupancy;
+use super::overlap::DashedLines;
 use super::sheet::{Drawn, MARKER, Sheet, failure, font, units};
 use crate::plot::figure::Panel;
 use crate::plot::scale::Ticks;
@@ -135,12 +136,15 @@ impl Placed<'_> {
 
     fn draw_lines(&self, sheet: &Sheet, occupancy: &mut Occupancy) -> Drawn {
         let mut arrows = Vec::new();
+        let mut dashed = DashedLines::default();
         for line in &self.panel.lines {
             // Thin lines are background: they may be coarser, and labels may cover them.
             let is_background = line.pen.width < 1.0;
             for piece in self.window().clip_line(&self.positions(&line.points)) {
                 let piece = simplified(&piece, if is_background { 2.5 * TOLERANCE } else { TOLERANCE });
-                sheet.line(&piece, line.pen)?;
+                for fresh in dashed.uncovered(&piece, line.pen) {
+                    sheet.line(&simplified(&fresh, 0.01), line.pen)?;
+                }
                 if !is_background {
                     occupancy.ink(&piece);
                 }
@@ -153,8 +157,8 @@ impl Placed<'_> {
     fn draw_markers(&self, sheet: &Sheet, occupancy: &mut Occupancy) -> Drawn {
         /// More labels than this could not be read, and placing them takes cubic time.
         const MOST_LABELS: usize = 100;
-        let markers = self.panel.markers.iter().map(|marker| (marker, self.position(marker.at)));
-        let visible: Vec<_> = markers.filter(|(_, at)| self.window().contains(*at)).collect();
+        let visible: Vec<_> =
+            self.panel.visible_markers().map(|marker| (marker, self.position(marker.at))).collect();
         for (_, at) in visible.iter().filter(|(marker, _)| marker.glyph.is_some()) {
             occupancy.take(Rect::around(*at, [2.0 * MARKER + 1.0; 2]));
         }
