@@ -4,8 +4,8 @@
 mod bordered;
 mod entry;
 mod pattern;
-#[cfg(test)]
 mod random;
+mod sparse_lu;
 mod spectrum;
 
 pub use bordered::Bordered;

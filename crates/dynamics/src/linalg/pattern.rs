@@ -55,6 +55,11 @@ impl Pattern {
         self.size() > LARGEST_DENSE
     }
 
+    /// The row and the column of each entry.
+    pub(super) fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.size()).flat_map(|i| self.row(i).map(move |(_, j)| (i, j)))
+    }
+
     #[inline]
     pub(super) fn span(&self, row: usize) -> Range<usize> {
         self.starts[row]..self.starts[row + 1]
@@ -67,4 +72,4 @@ impl Pattern {
 }
 
 /// With four borders, a row of the largest dense matrix fits the bits of a `u64`.
-const LARGEST_DENSE: usize = 60;
+pub(super) const LARGEST_DENSE: usize = 60;

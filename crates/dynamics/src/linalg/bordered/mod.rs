@@ -1,10 +1,12 @@
 //! Linear systems with a shifted and bordered Jacobian.
 
 mod dense;
+mod sparse;
 #[cfg(test)]
 mod tests;
 
 use dense::DenseLu;
+use sparse::StretchedLu;
 
 use super::{Entry, Pattern};
 
@@ -17,7 +19,13 @@ pub struct Bordered<'a, T> {
     borders: usize,
     columns: Vec<T>,
     rows: Vec<T>,
-    factors: DenseLu<T>,
+    factors: Factors<T>,
+}
+
+#[derive(Clone, Debug)]
+enum Factors<T> {
+    Dense(DenseLu<T>),
+    Sparse(Box<StretchedLu<T>>),
 }
 
 /// What a back end factors.
@@ -39,7 +47,11 @@ impl<'a, T: Entry> Bordered<'a, T> {
             borders,
             columns: vec![T::ZERO; borders * pattern.size()],
             rows: vec![T::ZERO; borders * order],
-            factors: DenseLu::new(order),
+            factors: if pattern.is_large() {
+                Factors::Sparse(Box::new(StretchedLu::new(pattern, borders)))
+            } else {
+                Factors::Dense(DenseLu::new(order))
+            },
         }
     }
 
@@ -63,25 +75,37 @@ impl<'a, T: Entry> Bordered<'a, T> {
     pub fn factor(&mut self, values: &[f64], shift: T, scales: &[f64]) -> bool {
         let matrix =
             Matrix { pattern: self.pattern, values, shift, columns: &self.columns, rows: &self.rows, scales };
-        self.factors.factor(&matrix)
+        match &mut self.factors {
+            Factors::Dense(lu) => lu.factor(&matrix),
+            Factors::Sparse(lu) => lu.factor(&matrix),
+        }
     }
 
     /// Overwrites `b` with the solution of `M x = b`. Unknowns that no entry of the matrix links to a
     /// nonzero of `b` come out as exact zeros, which keeps a branch in an invariant face.
     pub fn solve(&mut self, b: &mut [T]) {
-        self.factors.solve(b);
+        match &mut self.factors {
+            Factors::Dense(lu) => lu.solve(b),
+            Factors::Sparse(lu) => lu.solve(b),
+        }
     }
 
     /// Overwrites `b` with the solution of `Mᵀ x = b`, with no conjugation.
     pub fn solve_transposed(&mut self, b: &mut [T]) {
-        self.factors.solve_transposed(b);
+        match &mut self.factors {
+            Factors::Dense(lu) => lu.solve_transposed(b),
+            Factors::Sparse(lu) => lu.solve_transposed(b),
+        }
     }
 }
 
 impl Bordered<'_, f64> {
     /// The sign of the determinant and the logarithm of its size.
     pub fn log_determinant(&self) -> (f64, f64) {
-        log_of_inverse_product(self.factors.inverse_pivots())
+        match &self.factors {
+            Factors::Dense(lu) => log_of_inverse_product(lu.inverse_pivots()),
+            Factors::Sparse(lu) => log_of_inverse_product(lu.inverse_pivots()),
+        }
     }
 }
 

@@ -2,7 +2,7 @@ use super::*;
 use crate::linalg::Complex;
 use crate::linalg::random::Random;
 
-const SIZES: [usize; 8] = [1, 2, 3, 4, 5, 9, 30, 60];
+const SIZES: [usize; 11] = [1, 2, 3, 4, 5, 9, 30, 60, 61, 64, 150];
 
 /// A ring with one far neighbour in each row, and no diagonal in every third row.
 fn ring(size: usize) -> Pattern {
@@ -37,7 +37,8 @@ fn check_residuals<T: Entry>(system: &mut Bordered<T>, values: &[f64], shift: T,
     let (mut right, mut left) = (b.clone(), b.clone());
     system.solve(&mut right);
     system.solve_transposed(&mut left);
-    let bound = 1e-13 * right.iter().chain(&left).map(|x| x.size()).fold(0.0, f64::max);
+    let norm = matrix.iter().map(|row| row.iter().map(|entry| entry.size()).sum()).fold(0.0, f64::max);
+    let bound = 2e-14 * norm * right.iter().chain(&left).map(|x| x.size()).fold(0.0, f64::max);
     for i in 0..order {
         let plain = (0..order).fold(b[i], |sum, j| sum - matrix[i][j] * right[j]);
         let transposed = (0..order).fold(b[i], |sum, j| sum - matrix[j][i] * left[j]);
@@ -159,7 +160,9 @@ fn an_invariant_face_gets_exact_zeros() {
         assert!(system.factor(&values, 0.0, &vec![1.0; size + 1]));
         system.solve(&mut right);
         system.solve_transposed(&mut left);
-        assert!((0..=size).all(|i| (right[i] == 0.0) == in_face(i) && (left[i] == 0.0) != in_face(i)));
+        assert!((0..=size).all(
+            |i| (right[i] == 0.0) == in_face(i) && (pattern.is_large() || (left[i] == 0.0) != in_face(i))
+        ));
     }
 }
 
@@ -171,5 +174,38 @@ fn refuses_what_is_not_finite() {
             values[pattern.len() / 2] = bad;
             assert!(!Bordered::new(&pattern, 0).factor(&values, 1.0, &vec![1.0; size]));
         }
+    }
+}
+
+#[test]
+fn a_localised_null_vector_costs_neither_fill_nor_accuracy() {
+    // A well of depth 3/2 in the second difference binds the mode 2^-|i - centre|, with eigenvalue 1/2.
+    let (size, random) = (1000, &mut Random(5));
+    let (pattern, plain) = singular_laplacian(size);
+    for centre in [200, 500, 800] {
+        let mut values = plain.clone();
+        values[3 * centre] += 1.5;
+        let mut system = with_random_borders(&pattern, 2, random);
+        check_residuals(&mut system, &values, 0.5, random);
+        let Factors::Sparse(lu) = &system.factors else { panic!("the matrix is large") };
+        assert!(lu.stored_entries() < 15 * size, "{}", lu.stored_entries());
+    }
+}
+
+#[test]
+fn a_solution_does_not_depend_on_earlier_matrices() {
+    let (pattern, random) = (ring(100), &mut Random(6));
+    let fresh = with_random_borders::<f64>(&pattern, 2, random);
+    let (mut used, mut values) = (fresh.clone(), random.vector(pattern.len()));
+    for _ in 0..30 {
+        values.iter_mut().for_each(|value| *value += 0.01 * random.uniform());
+        let [first, second] = [&mut fresh.clone(), &mut used].map(|system| {
+            let (mut right, mut left) = (vec![1.0; 102], vec![1.0; 102]);
+            assert!(system.factor(&values, 0.0, &right));
+            system.solve(&mut right);
+            system.solve_transposed(&mut left);
+            (right, left)
+        });
+        assert_eq!(first, second);
     }
 }

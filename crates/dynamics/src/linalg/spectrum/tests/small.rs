@@ -2,14 +2,14 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::*;
 use crate::linalg::random::Random;
+use crate::linalg::{Complex, Pattern, Spectrum};
 
 fn spectrum(size: usize, values: &[f64]) -> Vec<Complex> {
     Spectrum::new(&Pattern::dense(size)).compute(values).unwrap().to_vec()
 }
 
-fn assert_same(found: &[Complex], expected: impl IntoIterator<Item = Complex>, tolerance: f64) {
+pub(super) fn assert_same(found: &[Complex], expected: impl IntoIterator<Item = Complex>, tolerance: f64) {
     let mut left = found.to_vec();
     for z in expected {
         let nearest = (0..left.len()).min_by(|&i, &j| (left[i] - z).abs().total_cmp(&(left[j] - z).abs()));
