@@ -22,3 +22,8 @@ lint:
 # Write reports/ anew from specs/.
 reports:
     cargo run --release -- report specs/*.ron
+
+# Time bifurc against AUTO-07p on all jobs, or on those named. Needs auto-07p, gfortran and time.
+bench *jobs:
+    cargo build --release -p bifurc -p bifurc-bench
+    "${CARGO_TARGET_DIR:-target}/release/bifurc-bench" "${CARGO_TARGET_DIR:-target}/release/bifurc" "$@"
