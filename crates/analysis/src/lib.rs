@@ -1,1 +1,16 @@
-//! The operations of bifurc, each from a model to a result.
+//! The operations of bifurc, each a function from a [`Model`] and [`Options`] to an [`Outcome`].
+//!
+//! This crate joins the engine to the result types. The `bifurc` package re-exports a part of it, so no type
+//! of the engine's crates may appear in a public signature here.
+
+mod error;
+mod model;
+mod options;
+mod simulate;
+
+pub use bifurc_report::*;
+
+pub use error::Error;
+pub use model::{Model, Overrides};
+pub use options::{Options, Progress};
+pub use simulate::simulate;

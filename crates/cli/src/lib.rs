@@ -1,1 +1,30 @@
-//! The command line of bifurc.
+//! The command line of bifurc: arguments, progress, files and the exit status.
+//!
+//! Whatever a library user could want lives in `bifurc-analysis`.
+
+mod call;
+mod commands;
+mod files;
+mod flags;
+mod interrupt;
+mod progress;
+mod terminal;
+mod usage;
+
+use std::process::ExitCode;
+
+use bifurc_analysis::Error;
+
+use call::Call;
+
+/// Runs the command that the process's arguments ask for.
+pub fn main() -> ExitCode {
+    let (command, matches) = usage::parse();
+    interrupt::listen();
+    let call = Call::new(matches);
+    let Err(error) = call.start_threads().and_then(|()| (command.run)(&call)) else {
+        return ExitCode::SUCCESS;
+    };
+    terminal::complain(&error.to_string());
+    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+}

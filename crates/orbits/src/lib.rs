@@ -1,3 +1,4 @@
 //! Trajectories, limit cycles and homoclinic orbits.
 
 pub mod integrate;
+pub mod series;

@@ -8,6 +8,8 @@ mod gauge;
 mod rates;
 mod solver;
 mod switches;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
 
@@ -129,6 +131,11 @@ impl Flow {
         let time = graph.fresh_symbol("time");
         let parameters: Vec<Expr> = system.varied.iter().map(|varied| varied.symbol).collect();
         Self::new(&mut graph, &system.state, &parameters, time, &system.rates)
+    }
+
+    /// The instructions in one evaluation of the rates.
+    pub fn cost(&self) -> usize {
+        self.rates.cost()
     }
 
     /// Solves `request`, and shows each step to `visit`, which may end the solution there.

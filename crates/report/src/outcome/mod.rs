@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize, Serializer};
 pub use claim::{Claim, Verdict};
 pub use curve::{Curve, CurveKind, End};
 pub use formula::{Formula, Math, Matrix};
-pub use orbit::{Column, Orbit, Path, PathKind, Portrait};
+pub use orbit::{Column, EarlyEnd, EarlyEndKind, Orbit, Path, PathKind, Portrait};
 pub use point::{Enclosure, Equilibrium, Point, Special, SpecialKind};
 pub use region::{Border, Census, CycleCensus, Polygon, Region};
 pub use values::{Names, Values};
@@ -138,6 +138,8 @@ pub struct Outcome {
     /// Every variable and definition at the end of `trajectory`.
     #[serde(rename = "final")]
     pub final_values: Option<Values>,
+    /// Why the solution ends before its time. It then has no final values.
+    pub early_end: Option<EarlyEnd>,
     /// The lines of a phase portrait.
     pub portrait: Option<Portrait>,
     /// Formulas, each of which may use the names of those before it.
@@ -219,6 +221,7 @@ impl Serialize for Outcome {
         list(&mut map, "regions", &self.regions, command == Diagram)?;
         list(&mut map, "borders", &self.borders, false)?;
         optional(&mut map, "final", &self.final_values)?;
+        optional(&mut map, "early_end", &self.early_end)?;
         optional(&mut map, "trajectory", &self.trajectory)?;
         optional(&mut map, "portrait", &self.portrait)?;
         list(&mut map, "formulas", &self.formulas, command == Derive)?;

@@ -53,6 +53,45 @@ impl Orbit {
     }
 }
 
+/// Why a solution ends before the time that was asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum EarlyEndKind {
+    /// A variable becomes infinite in finite time.
+    BlowUp,
+    /// A variable grows too large for floating point.
+    Overflow,
+    /// A right-hand side is NaN or infinite.
+    Undefined,
+    /// No step is short enough, though the state is finite.
+    Singular,
+    /// The limit on steps was reached.
+    Budget,
+    /// A reason that this version does not know.
+    #[default]
+    #[serde(other)]
+    Unknown,
+}
+
+/// The early end of a solution. The result's warnings describe it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct EarlyEnd {
+    /// Why it ends.
+    pub kind: EarlyEndKind,
+    /// When it ends.
+    pub time: f64,
+}
+
+impl EarlyEnd {
+    /// The end at `time`.
+    pub fn new(kind: EarlyEndKind, time: f64) -> Self {
+        Self { kind, time }
+    }
+}
+
 /// What a line of a phase portrait shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,0 +1,64 @@
+//! What an operation is asked for, beyond the model.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The choices that operations take. Each reads those that apply to it, and each field is named after its
+/// flag on the command line. Start from `Options::default()` and assign what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The parameter of a sweep, or the third parameter along a Bogdanov-Takens curve.
+    pub vary: Option<String>,
+    /// Parameters and values at which every curve gets a special point of kind `mark` (`--at`).
+    pub marks: Vec<(String, f64)>,
+    /// The variable whose component of the critical eigenvector is scaled to 1.
+    pub unit: Option<String>,
+    /// About how many points each curve gets. Special points do not depend on it.
+    pub points: Option<usize>,
+    /// Skip the global search, and follow only what is reached from the initial state.
+    pub local: bool,
+    /// Parameters, variables and definitions that get a logarithmic axis.
+    pub log: Vec<String>,
+    /// The variable or definition on the vertical axis.
+    pub y: Option<String>,
+    /// The two or three variables on which a phase portrait is projected.
+    pub axes: Vec<String>,
+    /// Add the bifurcation curves of cycles to a diagram.
+    pub cycles: bool,
+    /// The only parameters that stay symbols in derived formulas.
+    pub keep: Option<Vec<String>>,
+    /// Enclose equilibria and special points rigorously, to this many digits.
+    pub digits: Option<usize>,
+    /// How long exact algebra may take.
+    pub timeout: Option<Duration>,
+    /// Told how the work is getting on.
+    pub progress: Progress,
+}
+
+type Listener = dyn Fn(&str, usize, usize) + Send + Sync;
+
+/// A listener to the progress of an operation. By default there is none.
+#[derive(Clone, Default)]
+pub struct Progress(Option<Arc<Listener>>);
+
+impl Progress {
+    /// `listener` gets the name of a stage, the number of its parts that are done, and the number of all its
+    /// parts (0 if that is not known). It may be called from any thread.
+    pub fn new(listener: impl Fn(&str, usize, usize) + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(listener)))
+    }
+
+    pub(crate) fn report(&self, stage: &str, done: usize, total: usize) {
+        if let Some(listener) = &self.0 {
+            listener(stage, done, total);
+        }
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Progress").field("listening", &self.0.is_some()).finish()
+    }
+}

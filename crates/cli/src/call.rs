@@ -1,0 +1,143 @@
+//! One call of the program: from its arguments to a model and options, and from a result to text and files.
+
+use std::path::{Path, PathBuf};
+
+use bifurc_analysis::{
+    Error, File, Model, Options, Outcome, Overrides, PlotOptions, SummaryOptions, data_files, figures,
+    summary,
+};
+use clap::ArgMatches;
+
+use crate::flags::{self, Assignment, Flag, Span};
+use crate::{files, progress, terminal};
+
+/// The arguments of a command. A flag that the command does not take reads as absent.
+pub struct Call {
+    matches: ArgMatches,
+}
+
+impl Call {
+    pub fn new(matches: ArgMatches) -> Self {
+        Self { matches }
+    }
+
+    /// The values of `flag`, whose parser must yield `T`.
+    pub fn all<T: Clone + Send + Sync + 'static>(&self, flag: Flag) -> Vec<T> {
+        let is_known = self.matches.try_contains_id(flag.name).is_ok();
+        is_known.then(|| self.matches.get_many(flag.name)).flatten().into_iter().flatten().cloned().collect()
+    }
+
+    pub fn get<T: Clone + Send + Sync + 'static>(&self, flag: Flag) -> Option<T> {
+        self.all(flag).pop()
+    }
+
+    /// The value of a positional argument or a required flag.
+    pub fn required<T: Clone + Send + Sync + 'static>(&self, flag: Flag) -> T {
+        self.get(flag).expect("the grammar requires this argument")
+    }
+
+    pub fn has(&self, switch: Flag) -> bool {
+        self.get(switch) == Some(true)
+    }
+
+    pub fn start_threads(&self) -> Result<(), Error> {
+        let Some(threads) = self.get(flags::THREADS) else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        pool.map_err(|error| Error::NoResult(format!("cannot start {threads} threads: {error}")))
+    }
+
+    /// The model in the file `spec`, with the overrides.
+    pub fn model(&self, spec: &Path) -> Result<Model, Error> {
+        let mut overrides = Overrides::new();
+        for (name, value) in self.all::<Assignment>(flags::SET) {
+            overrides = overrides.set(&name, value);
+        }
+        for (name, [low, high]) in self.all::<Span>(flags::RANGE) {
+            overrides = overrides.range(&name, low, high);
+        }
+        for (name, [low, high]) in self.all::<Span>(flags::DOMAIN) {
+            overrides = overrides.domain(&name, low, high);
+        }
+        for (name, value) in self.all::<Assignment>(flags::INITIAL) {
+            overrides = overrides.initial(&name, value);
+        }
+        if let Some([first, second]) = self.get::<[String; 2]>(flags::PLANE) {
+            overrides = overrides.plane(&first, &second);
+        }
+        Model::load(spec)?.with(&overrides)
+    }
+
+    pub fn options(&self, model: &Model) -> Result<Options, Error> {
+        let mut options = Options::default();
+        for (name, value) in self.all::<Assignment>(flags::AT) {
+            options.marks.push((name, model.evaluate(&value)?));
+        }
+        options.vary = self.get(flags::VARY);
+        options.unit = self.get(flags::UNIT);
+        options.points = self.get(flags::POINTS);
+        options.local = self.has(flags::LOCAL);
+        options.log = self.all(flags::LOG);
+        options.y = self.get(flags::Y);
+        options.axes = self.all(flags::AXES);
+        options.cycles = self.has(flags::CYCLES);
+        options.keep = Some(self.all(flags::KEEP)).filter(|names| !names.is_empty());
+        options.digits = self.get(flags::DIGITS);
+        options.timeout = self.get(flags::TIMEOUT);
+        Ok(options)
+    }
+
+    /// Where the files about `spec` go.
+    pub fn folder(&self, spec: &Path) -> PathBuf {
+        let stem = spec.file_stem().filter(|&stem| stem != "." && stem != "..");
+        self.get(flags::OUT).unwrap_or_else(|| Path::new("reports").join(stem.unwrap_or("model".as_ref())))
+    }
+
+    /// Runs `operation` on the spec, prints its result and writes its files.
+    pub fn analyse(
+        &self,
+        operation: impl FnOnce(&Model, &Options) -> Result<Outcome, Error>,
+    ) -> Result<(), Error> {
+        let spec: PathBuf = self.required(flags::SPEC);
+        let model = self.model(&spec)?;
+        let mut options = self.options(&model)?;
+        let outcome = progress::watch(|progress| {
+            options.progress = progress;
+            operation(&model, &options)
+        })?;
+        self.deliver(&outcome, &self.folder(&spec))?;
+        match outcome.claims.iter().filter(|claim| !claim.as_expected()).count() {
+            0 => Ok(()),
+            1 => Err(Error::NoResult("1 claim did not get its expected verdict".into())),
+            count => Err(Error::NoResult(format!("{count} claims did not get their expected verdicts"))),
+        }
+    }
+
+    /// Text comes before data, and data before figures, so that a failure loses as little as it can.
+    fn deliver(&self, outcome: &Outcome, folder: &Path) -> Result<(), Error> {
+        let mut written = data_files(outcome);
+        let printed = if self.has(flags::JSON) {
+            terminal::print(&written[0].bytes)
+        } else {
+            let mut wording = SummaryOptions::default();
+            wording.latex = self.has(flags::LATEX);
+            wording.color = terminal::shows_colour();
+            terminal::print(summary(outcome, &wording).as_bytes())
+        };
+        files::write_all(folder, &written)?;
+        if !self.has(flags::NO_PLOTS) {
+            let figures = figures(outcome, &PlotOptions::default())?;
+            files::write_all(folder, &figures)?;
+            written.extend(figures);
+        }
+        printed.and_then(|()| self.announce(folder, &written))
+    }
+
+    /// Tells a person which files were written.
+    pub fn announce(&self, folder: &Path, written: &[File]) -> Result<(), Error> {
+        if self.has(flags::JSON) {
+            return Ok(());
+        }
+        let names: Vec<&str> = written.iter().map(|file| file.name.as_str()).collect();
+        terminal::print(format!("\nWritten to {}: {}\n", folder.display(), names.join(", ")).as_bytes())
+    }
+}

@@ -1,0 +1,46 @@
+//! Writing files so that each is either whole or as it was.
+
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use bifurc_analysis::{Error, File};
+use tempfile::NamedTempFile;
+
+use crate::interrupt;
+
+/// Writes `files` into `folder`, which is made if need be. None is replaced until all have been written.
+pub fn write_all(folder: &Path, files: &[File]) -> Result<(), Error> {
+    interrupt::deferred(|| {
+        let mut drafts = Vec::new();
+        for file in files {
+            let path = folder.join(&file.name);
+            // Closed at once, since a report has more files than a process may hold open.
+            let draft = draft(&path, &file.bytes).map_err(|error| unwritable(&path, &error))?;
+            drafts.push((draft.into_temp_path(), path));
+        }
+        drafts.into_iter().try_for_each(|(draft, path)| {
+            draft.persist(&path).map_err(|failure| unwritable(&path, &failure.error))
+        })
+    })
+}
+
+/// A file beside `path`, so that renaming it is atomic. It is removed when dropped.
+fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    std::fs::create_dir_all(folder)?;
+    // Opened as any new file is, because tempfile's own are readable by their owner alone.
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut draft = tempfile::Builder::new().prefix(".bifurc-").make_in(folder, create)?;
+    draft.as_file_mut().write_all(bytes)?;
+    Ok(draft)
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    let path = path.display();
+    match error.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
+            Error::NoResult(format!("cannot write {path}: {error}"))
+        }
+        _ => Error::Input(format!("cannot write {path}: {error}; choose another folder with --out")),
+    }
+}

@@ -1,0 +1,73 @@
+//! The grammar of the command line, and what is said when arguments do not fit it.
+
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{ArgMatches, Command};
+
+use crate::commands::{COMMANDS, Subcommand};
+use crate::flags::{Flag, GLOBAL};
+
+const STATUSES: &str = "\
+Exit status:
+  0  There is a result; the text says if it is not complete
+  1  A claim did not get its expected verdict, or no result could be had
+  2  Bad input";
+
+pub fn grammar() -> Command {
+    let subcommand = |command: &Subcommand| {
+        Command::new(command.name)
+            .about(command.about)
+            .after_help(format!("Example:\n  bifurc {} {}", command.name, command.example))
+            .args(command.flags.iter().map(Flag::arg))
+    };
+    Command::new("bifurc")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Bifurcation analysis of ordinary differential equations, from the equations alone")
+        .after_help(STATUSES)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .args(GLOBAL.iter().map(|flag| flag.arg().global(true).display_order(100)))
+        .subcommands(COMMANDS.iter().map(subcommand))
+}
+
+/// The command and its arguments. Asked for help or given bad arguments, this ends the process.
+pub fn parse() -> (&'static Subcommand, ArgMatches) {
+    let mut matches = grammar().try_get_matches().unwrap_or_else(|error| explain(error).exit());
+    let chosen = matches
+        .remove_subcommand()
+        .and_then(|(name, matches)| Some((COMMANDS.iter().find(|command| command.name == name)?, matches)));
+    chosen.expect("the grammar requires one of these commands")
+}
+
+/// Names the commands that do take a flag which this one does not.
+fn explain(mut error: clap::Error) -> clap::Error {
+    let (ErrorKind::UnknownArgument, Some(ContextValue::String(argument))) =
+        (error.kind(), error.get(ContextKind::InvalidArg))
+    else {
+        return error;
+    };
+    let takes_it = |command: &&Subcommand| {
+        command.flags.iter().any(|flag| Some(flag.name) == argument.strip_prefix("--"))
+    };
+    let takers: Vec<&str> = COMMANDS.iter().filter(takes_it).map(|command| command.name).collect();
+    if !takers.is_empty() {
+        let tip = format!("'{argument}' applies only to: {}", takers.join(", "));
+        error.remove(ContextKind::SuggestedArg);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_example_in_the_help_parses() {
+        grammar().debug_assert();
+        for command in COMMANDS {
+            let words = ["bifurc", command.name].into_iter().chain(command.example.split(' '));
+            assert_eq!(grammar().try_get_matches_from(words).err().map(|error| error.to_string()), None);
+        }
+    }
+}
