@@ -62,6 +62,7 @@ pub struct Graph {
     handles: FxHashMap<Node, Expr>,
     constants: Vec<Rational>,
     constant_handles: FxHashMap<Rational, Expr>,
+    constant_words: usize,
     names: Vec<Arc<str>>,
     symbol_handles: FxHashMap<Arc<str>, Expr>,
 }
@@ -79,6 +80,7 @@ impl Graph {
             handles: FxHashMap::default(),
             constants: Vec::new(),
             constant_handles: FxHashMap::default(),
+            constant_words: 0,
             names: Vec::new(),
             symbol_handles: FxHashMap::default(),
         };
@@ -90,6 +92,11 @@ impl Graph {
     /// The number of nodes.
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The number of nodes, with a long constant counted once for each of its words.
+    pub(crate) fn weight(&self) -> usize {
+        self.nodes.len() + self.constant_words
     }
 
     pub fn node(&self, expr: Expr) -> Node {
@@ -113,6 +120,7 @@ impl Graph {
             return expr;
         }
         let expr = self.push(Node::Constant(self.constants.len() as u32));
+        self.constant_words += value.bits() / 64;
         self.constants.push(value.clone());
         self.constant_handles.insert(value, expr);
         expr

@@ -21,18 +21,16 @@ struct Details {
     help: Option<String>,
 }
 
-/// Messages quote input, which may be of any length.
-fn shortened(mut text: String) -> String {
-    if text.len() > LONGEST_MESSAGE {
-        text.truncate(text.floor_char_boundary(LONGEST_MESSAGE));
-        text.push('…');
-    }
+/// A message made safe for a terminal: the input that it quotes may be of any length and hold anything.
+pub(crate) fn printable(message: &str) -> String {
+    let mut text = message[..message.floor_char_boundary(LONGEST_MESSAGE)].replace(char::is_control, " ");
+    text.extend((message.len() > LONGEST_MESSAGE).then_some('…'));
     text
 }
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: shortened(message.into()), place: None, help: None }))
+        Self(Box::new(Details { message: printable(&message.into()), place: None, help: None }))
     }
 
     pub(crate) fn at(mut self, place: &Place) -> Self {
@@ -45,7 +43,7 @@ impl Error {
     }
 
     pub(crate) fn maybe_help(mut self, help: Option<String>) -> Self {
-        self.0.help = help.map(shortened).or(self.0.help);
+        self.0.help = help.as_deref().map(printable).or(self.0.help);
         self
     }
 
@@ -71,8 +69,7 @@ impl Error {
                 group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
             };
         }
-        // The renderer lets control characters through in a help line, where they could drive the terminal.
-        let help = self.0.help.as_ref().map(|help| Level::HELP.message(help.replace(char::is_control, " ")));
+        let help = self.0.help.as_ref().map(|help| Level::HELP.message(help));
         let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group.elements(help)])
     }

@@ -6,6 +6,7 @@
 mod claim;
 mod error;
 mod flow;
+mod functions;
 mod limits;
 mod link;
 mod model;
@@ -13,9 +14,11 @@ mod names;
 mod open;
 mod overrides;
 mod reduce;
+mod sbml;
 mod source;
 mod spec;
 mod system;
+mod xpp;
 
 pub use claim::{Claim, Expected, PointKind, Restriction};
 pub use error::Error;

@@ -2,54 +2,67 @@
 
 use bifurc_expr::{Expr, ExprMap, Graph, Tape};
 
-use crate::{Bounds, Error, Model, Place, limits};
+use crate::names::Kind;
+use crate::{Bounds, Error, Model, Place};
 
 /// A symbol, the expression that it stands for, and where that is written.
 pub(crate) type Binding<'a> = (Expr, Expr, &'a Place);
 
-/// What each symbol stands for once all the others are put in.
-pub(crate) fn resolve(graph: &mut Graph, bindings: &[Binding]) -> Result<ExprMap<Expr>, Error> {
-    let is_constant = |binding: &&Binding| graph.as_constant(binding.1).is_some();
-    let mut resolved: ExprMap<Expr> =
-        bindings.iter().filter(is_constant).map(|&(symbol, value, _)| (symbol, value)).collect();
-    let open: ExprMap<&Binding> =
-        bindings.iter().filter(|binding| !is_constant(binding)).map(|binding| (binding.0, binding)).collect();
-    // A depth-first search. `path` holds the symbols being resolved, with those that each still waits for.
-    let mut path: Vec<(Expr, Vec<Expr>)> = Vec::new();
-    let mut entered: ExprMap<usize> = ExprMap::default();
-    for &(root, ..) in bindings {
-        let mut next = Some(root);
-        while next.is_some() || !path.is_empty() {
-            if let Some(symbol) =
-                next.filter(|symbol| open.contains_key(symbol) && !resolved.contains_key(symbol))
-            {
-                if let Some(start) = entered.insert(symbol, path.len()) {
-                    let cycle = path[start..].iter().map(|step| step.0).chain([symbol]);
-                    let names: Vec<&str> = cycle.filter_map(|symbol| graph.name(symbol)).collect();
-                    return Err(open[&symbol].2.error(format!("circular definition: {}", names.join(" → "))));
-                }
-                path.push((symbol, graph.symbols(&[open[&symbol].1])));
+/// The items `0..count`, each after those that it `needs`; or a cycle, which ends as it starts.
+pub(crate) fn dependency_order(
+    count: usize,
+    needs: impl Fn(usize) -> Vec<usize>,
+) -> Result<Vec<usize>, Vec<usize>> {
+    let (mut order, mut entered, mut done) =
+        (Vec::with_capacity(count), vec![false; count], vec![false; count]);
+    // A depth-first search. `path` holds the items under way, with those that each still waits for.
+    let mut path = vec![(count, (0..count).rev().collect::<Vec<_>>())];
+    while let Some((item, waiting)) = path.last_mut() {
+        match waiting.pop() {
+            Some(next) if done[next] => {}
+            Some(next) if entered[next] => {
+                return Err(path
+                    .iter()
+                    .map(|step| step.0)
+                    .skip_while(|&item| item != next)
+                    .chain([next])
+                    .collect());
             }
-            next = path.last_mut().and_then(|step| step.1.pop());
-            if next.is_none()
-                && let Some((symbol, _)) = path.pop()
-            {
-                let value = graph.substitute(&[open[&symbol].1], &resolved)[0];
-                check_size(graph, open[&symbol].2)?;
-                resolved.insert(symbol, value);
+            Some(next) => {
+                entered[next] = true;
+                path.push((next, needs(next)));
+            }
+            None if *item == count => break,
+            None => {
+                done[*item] = true;
+                order.extend(path.pop().map(|step| step.0));
             }
         }
     }
-    Ok(resolved)
+    Ok(order)
 }
 
-pub(crate) fn check_size(graph: &Graph, place: &Place) -> Result<(), Error> {
-    if graph.size() > limits::OPERATIONS {
-        return Err(
-            place.error(format!("written out, the model has more than {} operations", limits::OPERATIONS))
-        );
+pub(crate) fn circular<'a>(names: impl Iterator<Item = &'a str>, place: &Place) -> Error {
+    place.error(format!("circular definition: {}", names.collect::<Vec<_>>().join(" → ")))
+}
+
+/// What each symbol stands for once all the others are put in.
+pub(crate) fn resolve(graph: &mut Graph, bindings: &[Binding]) -> Result<ExprMap<Expr>, Error> {
+    let (constant, open): (Vec<Binding>, Vec<Binding>) =
+        bindings.iter().partition(|own| graph.as_constant(own.1).is_some());
+    let mut resolved: ExprMap<Expr> =
+        constant.into_iter().map(|(symbol, value, _)| (symbol, value)).collect();
+    let positions: ExprMap<usize> = open.iter().map(|binding| binding.0).zip(0..).collect();
+    let needs = |at: usize| {
+        graph.symbols(&[open[at].1]).iter().filter_map(|used| positions.get(used).copied()).collect()
+    };
+    let order = dependency_order(open.len(), needs)
+        .map_err(|cycle| circular(cycle.iter().filter_map(|&at| graph.name(open[at].0)), open[cycle[0]].2))?;
+    for (symbol, written, place) in order.into_iter().map(|at| open[at]) {
+        resolved.insert(symbol, graph.substitute(&[written], &resolved)[0]);
+        graph.check_size().map_err(|why| place.error(why))?;
     }
-    Ok(())
+    Ok(resolved)
 }
 
 /// The values of constant expressions.
@@ -109,6 +122,33 @@ impl Model {
             );
         }
         Ok(())
+    }
+
+    /// Links a model whose parameters and initial values may be written in any of its names, each
+    /// of which then means its value at time 0.
+    pub(crate) fn link_at_start(&mut self) -> Result<(), Error> {
+        self.link_definitions()?;
+        let initial =
+            self.variables.iter().map(|own| (own.symbol, own.initial.unwrap_or(Expr::ZERO), &own.place));
+        let mut bindings: Vec<Binding> = initial.collect();
+        bindings.extend(bindings.first().map(|first| (self.time, Expr::ZERO, first.2)));
+        let written =
+            self.parameters.iter().map(|own| own.value).chain(bindings.iter().map(|binding| binding.1));
+        let used = self.graph.symbols(&written.collect::<Vec<_>>());
+        if used
+            .iter()
+            .any(|&symbol| self.names.of_symbol(symbol).is_some_and(|own| own.kind == Kind::Definition))
+        {
+            bindings.extend(self.definitions.iter().map(|own| (own.symbol, own.written, &own.place)));
+        }
+        let start = resolve(&mut self.graph, &bindings)?;
+        self.variables.iter_mut().for_each(|variable| variable.initial = Some(start[&variable.symbol]));
+        substitute_all(
+            &mut self.graph,
+            self.parameters.iter_mut().map(|parameter| &mut parameter.value),
+            &start,
+        );
+        self.evaluate_parameters()
     }
 
     /// The constant expression for each parameter's symbol.

@@ -2,8 +2,9 @@
 
 use bifurc_expr::{Expr, Graph};
 
+use crate::error::printable;
 use crate::names::Names;
-use crate::{Claim, Place};
+use crate::{Claim, Place, limits};
 
 /// A closed interval; `None` is an infinite end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -95,6 +96,8 @@ pub struct Model {
     /// What the user should know about how the file was read; each starts with its place.
     pub warnings: Vec<String>,
     pub(crate) names: Names,
+    /// The file's own functions, which are written out in the expressions, by name and place.
+    pub(crate) functions: Vec<(String, Place)>,
 }
 
 impl Model {
@@ -114,6 +117,15 @@ impl Model {
             claims: Vec::new(),
             warnings: Vec::new(),
             names: Names::default(),
+            functions: Vec::new(),
+        }
+    }
+
+    pub(crate) fn warn(&mut self, place: &Place, message: &str) {
+        match self.warnings.len() {
+            0..limits::WARNINGS => self.warnings.push(format!("{place}: {}", printable(message))),
+            limits::WARNINGS => self.warnings.push(format!("{place}: further warnings are left out")),
+            _ => {}
         }
     }
 

@@ -40,11 +40,17 @@ pub(crate) struct Names {
     pub ignore_case: bool,
     declared: Vec<Declared>,
     positions: ExprMap<usize>,
+    /// By kind and index.
+    symbols: [Vec<Expr>; 4],
     /// Positions by plain spelling, made when first needed; `None` where two names share one.
     spellings: OnceLock<FxHashMap<String, Option<usize>>>,
 }
 
 impl Names {
+    pub fn symbol(&self, kind: Kind, index: usize) -> Option<Expr> {
+        self.symbols[kind as usize].get(index).copied()
+    }
+
     pub fn of_symbol(&self, symbol: Expr) -> Option<&Declared> {
         self.positions.get(&symbol).map(|&position| &self.declared[position])
     }
@@ -55,10 +61,7 @@ impl Names {
             let spellings = self.spellings.get_or_init(|| {
                 let mut spellings = FxHashMap::default();
                 for (position, declared) in self.declared.iter().enumerate() {
-                    spellings
-                        .entry(self.folded(&declared.name))
-                        .and_modify(|known| *known = None)
-                        .or_insert(Some(position));
+                    add_spelling(&mut spellings, self.folded(&declared.name), position);
                 }
                 spellings
             });
@@ -76,10 +79,24 @@ impl Names {
     }
 
     fn insert(&mut self, declared: Declared) {
-        self.positions.insert(declared.symbol, self.declared.len());
+        let position = self.declared.len();
+        if let Some(mut spellings) = self.spellings.take() {
+            add_spelling(&mut spellings, self.folded(&declared.name), position);
+            self.spellings = spellings.into();
+        }
+        self.positions.insert(declared.symbol, position);
+        self.symbols[declared.kind as usize].push(declared.symbol);
         self.declared.push(declared);
-        self.spellings.take();
     }
+
+    /// The declared name that a new one would clash with.
+    pub fn clash(&self, graph: &Graph, name: &str) -> Option<&Declared> {
+        if self.ignore_case { self.find(graph, name) } else { self.of_symbol(graph.find_symbol(name)?) }
+    }
+}
+
+fn add_spelling(spellings: &mut FxHashMap<String, Option<usize>>, spelling: String, position: usize) {
+    spellings.entry(spelling).and_modify(|known| *known = None).or_insert(Some(position));
 }
 
 /// The names that an expression of a model may use.
@@ -175,12 +192,7 @@ impl Model {
         self.check_new_name(kind, name, &place)?;
         let (symbol, zero) = (self.graph.symbol(name), Expr::ZERO);
         let name = name.to_owned();
-        let index = match kind {
-            Kind::Parameter => self.parameters.len(),
-            Kind::Definition => self.definitions.len(),
-            Kind::Variable => self.variables.len(),
-            Kind::Time => 0,
-        };
+        let index = self.names.symbols[kind as usize].len();
         self.names.insert(Declared { name: name.clone(), symbol, kind, index });
         match kind {
             Kind::Parameter => self.parameters.push(Parameter {
@@ -214,7 +226,7 @@ impl Model {
         Ok(index)
     }
 
-    /// Gives time the first of `t`, `t_`, ... that is free. All other names must be declared.
+    /// Gives time the first of `t`, `t_`, ... that is free.
     pub(crate) fn declare_time(&mut self, place: Place) -> Result<(), Error> {
         self.declare(Kind::Time, &self.free_name("t"), place).map(drop)
     }
@@ -222,14 +234,28 @@ impl Model {
     /// `name`, with as many underscores appended as it takes to be new.
     pub(crate) fn free_name(&self, name: &str) -> String {
         let mut name = name.to_owned();
-        while self.graph.find_symbol(&name).is_some() {
+        while self.names.clash(&self.graph, &name).is_some() {
             name.push('_');
         }
         name
     }
 
+    /// Sets the expression of a declared name, and the place where it is written.
+    pub(crate) fn define(&mut self, kind: Kind, index: usize, written: Expr, place: Place) {
+        match kind {
+            Kind::Parameter => {
+                (self.parameters[index].value, self.parameters[index].place) = (written, place)
+            }
+            Kind::Definition => {
+                (self.definitions[index].written, self.definitions[index].place) = (written, place)
+            }
+            Kind::Variable => (self.variables[index].written, self.variables[index].place) = (written, place),
+            Kind::Time => {}
+        }
+    }
+
     fn check_new_name(&self, kind: Kind, name: &str, place: &Place) -> Result<(), Error> {
-        let message = match self.graph.find_symbol(name).and_then(|symbol| self.names.of_symbol(symbol)) {
+        let message = match self.names.clash(&self.graph, name) {
             Some(first) => return Err(self.duplicate(first, place)),
             _ if !is_name(name) => {
                 let error = place.error(format!("`{name}` is not a name"));
@@ -252,7 +278,7 @@ impl Model {
     }
 
     /// The error for declaring at `place` a name that was declared before.
-    pub(crate) fn duplicate(&self, first: &Declared, place: &Place) -> Error {
+    fn duplicate(&self, first: &Declared, place: &Place) -> Error {
         let name = &first.name;
         let first_place = match first.kind {
             Kind::Parameter => &self.parameters[first.index].place,

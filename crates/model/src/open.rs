@@ -1,12 +1,13 @@
 //! From a file to text, and on to the reader for its format.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Model, limits, spec};
+use crate::{Error, Model, limits, sbml, spec, xpp};
 
 impl Model {
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -18,7 +19,7 @@ impl Model {
         Self::from_bytes(&name, &bytes)
     }
 
-    /// Reads the contents of a file. Its name is for messages, and its extension tells the format.
+    /// Reads the contents of a file. The extension of its name tells the format, or else the contents do.
     pub fn from_bytes(file_name: &str, bytes: &[u8]) -> Result<Self, Error> {
         check_length(file_name, bytes.len())?;
         Self::from_text(file_name, &encoding(bytes).decode(bytes).0)
@@ -27,10 +28,27 @@ impl Model {
     /// Like [`Model::from_bytes`], for text that is already decoded.
     pub fn from_text(file_name: &str, text: &str) -> Result<Self, Error> {
         check_length(file_name, text.len())?;
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        let stem = Path::new(file_name).file_stem().and_then(|stem| stem.to_str()).unwrap_or(file_name);
-        let mut model = Model::empty(stem);
-        spec::read(&mut model, file_name, text)?;
+        // Old editors end a file with Ctrl-Z, and some pad it with zeros.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
+        if text.contains('\0') {
+            let error = Error::new(format!("{file_name} is not text in UTF-8, UTF-16 or Windows-1252"));
+            return Err(
+                error.help("save it as plain text; an archive or a compressed file must be unpacked first")
+            );
+        }
+        let text = text.replace("\r\n", "\n").replace(['\r', '\u{2028}', '\u{2029}'], "\n");
+        let path = Path::new(file_name);
+        let mut model = Model::empty(path.file_stem().and_then(OsStr::to_str).unwrap_or(file_name));
+        let extension = path.extension().and_then(OsStr::to_str).unwrap_or_default().to_lowercase();
+        let read = match extension.as_str() {
+            "ron" => spec::read,
+            "ode" => xpp::read,
+            "xml" | "sbml" => sbml::read,
+            _ if text.trim_start().starts_with('<') => sbml::read,
+            _ if spec::is_spec(&text) => spec::read,
+            _ => xpp::read,
+        };
+        read(&mut model, file_name, text)?;
         Ok(model)
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use bifurc_expr::{Expr, Graph, ParseError, Relation, Scope};
+use bifurc_expr::{Expr, Graph, ParseError, Relation, Scope, name_length};
 
 use crate::Error;
 
@@ -38,6 +38,17 @@ impl Place {
     pub(crate) fn of(&self, slice: &str) -> Self {
         let start = offset_in(self.text(), slice);
         self.part(start..start + slice.len())
+    }
+
+    /// From the start of this place to the end of `last`.
+    pub(crate) fn through(&self, last: &Self) -> Self {
+        Self { source: self.source.clone(), span: self.span.start..last.span.end }
+    }
+
+    /// The byte of this place's text at a line and a column in characters, both counted from 1.
+    pub(crate) fn offset(&self, line: usize, column: usize) -> usize {
+        let start: usize = self.text().split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        start + self.text()[start..].chars().take(column.saturating_sub(1)).map(char::len_utf8).sum::<usize>()
     }
 
     pub(crate) fn text(&self) -> &str {
@@ -80,7 +91,7 @@ impl fmt::Debug for Place {
 }
 
 /// Where `slice`, which is borrowed from `text`, starts in it.
-pub(crate) fn offset_in(text: &str, slice: &str) -> usize {
+fn offset_in(text: &str, slice: &str) -> usize {
     slice.as_ptr().addr().saturating_sub(text.as_ptr().addr()).min(text.len())
 }
 
@@ -119,24 +130,51 @@ impl Text {
     }
 
     /// The place of some bytes of this text.
-    pub(crate) fn place_of(&self, span: Range<usize>) -> Place {
+    fn place_of(&self, span: Range<usize>) -> Place {
         let Some((_, offsets)) = &self.rewritten else { return self.place.part(span) };
         let at = |offset: usize| offsets[offset.min(offsets.len() - 1)] as usize;
         self.place.part(at(span.start)..at(span.end))
     }
 
+    /// The text of `slice`, which must be borrowed from this one.
+    pub(crate) fn of(&self, slice: &str) -> Self {
+        let start = offset_in(self.as_str(), slice);
+        let place = self.place_of(start..start + slice.len());
+        let rewritten = self.rewritten.as_ref().map(|(_, offsets)| {
+            (
+                slice.into(),
+                offsets[start..=start + slice.len()].iter().map(|offset| offset - offsets[start]).collect(),
+            )
+        });
+        Self { place, rewritten }
+    }
+
+    /// The characters of `slice`, which must be borrowed from this text, with their offsets in its place.
+    pub(crate) fn pieces<'a>(&'a self, slice: &'a str) -> impl Iterator<Item = (usize, char)> + 'a {
+        let start = offset_in(self.as_str(), slice);
+        let traced = |at: usize| self.rewritten.as_ref().map_or(at, |(_, offsets)| offsets[at] as usize);
+        slice.char_indices().map(move |(at, character)| (traced(start + at), character))
+    }
+
     pub fn parse(&self, graph: &mut Graph, scope: &mut dyn Scope) -> Result<Expr, Error> {
-        graph.parse(self.as_str(), scope).map_err(|error| self.locate(error, 0))
+        graph.parse(self.as_str(), scope).map_err(|error| self.locate(error))
     }
 
     pub fn parse_relation(&self, graph: &mut Graph, scope: &mut dyn Scope) -> Result<Relation, Error> {
-        graph.parse_relation(self.as_str(), scope).map_err(|error| self.locate(error, 0))
+        graph.parse_relation(self.as_str(), scope).map_err(|error| self.locate(error))
     }
 
-    /// An error from parsing the part of this text that begins at the byte `start`.
-    pub(crate) fn locate(&self, error: ParseError, start: usize) -> Error {
-        self.place_of(start + error.span.start..start + error.span.end)
-            .error(error.message)
-            .maybe_help(error.help)
+    fn locate(&self, error: ParseError) -> Error {
+        self.place_of(error.span).error(error.message).maybe_help(error.help)
     }
+}
+
+/// The names in `text`, in order.
+pub(crate) fn words(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let start = text.char_indices().find(|&(at, _)| name_length(&text[at..]) > 0)?.0;
+        let word;
+        (word, text) = text[start..].split_at(name_length(&text[start..]));
+        Some(word)
+    })
 }

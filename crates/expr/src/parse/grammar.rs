@@ -114,6 +114,7 @@ impl<'a> Parser<'a> {
                 self.error(format!("this expression has more than {MAX_TOKENS} tokens, sums written out"))
             );
         }
+        self.graph.check_size().map_err(|why| self.error(why))?;
         self.previous = self.span.clone();
         (self.token, self.span) = next_token(self.text, self.span.end)?;
         Ok(())

@@ -25,6 +25,9 @@ const MAX_EXPONENT: i64 = 10_000;
 /// The most tokens read for one expression, counting those of a sum once for each term.
 const MAX_TOKENS: usize = 2_000_000;
 
+/// The most distinct operations that input may put in a graph.
+const MAX_OPERATIONS: usize = 2_000_000;
+
 /// Whose rules of precedence apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -107,6 +110,14 @@ pub struct Relation {
 }
 
 impl Graph {
+    /// Refuses a graph that input has grown beyond the limit.
+    pub fn check_size(&self) -> Result<(), String> {
+        if self.weight() > MAX_OPERATIONS {
+            return Err(format!("written out, the model has more than {MAX_OPERATIONS} operations"));
+        }
+        Ok(())
+    }
+
     pub fn parse(&mut self, text: &str, scope: &mut dyn Scope) -> Result<Expr, ParseError> {
         Parser::new(self, text, scope)?.whole_expression()
     }

@@ -1,9 +1,13 @@
 //! Refuses a field that is not smooth and autonomous, naming what makes it so.
 
+use std::collections::VecDeque;
+
 use bifurc_algebra::Function;
-use bifurc_expr::{Expr, Node, name_length};
+use bifurc_expr::{Expr, Node};
+use rustc_hash::FxHashMap;
 
 use crate::names::Kind;
+use crate::source::words;
 use crate::{Error, Model, Place, System};
 
 /// What the three formats call their switches.
@@ -28,19 +32,6 @@ pub(super) fn is_switch(node: Node) -> bool {
     matches!(node, Node::Switch(..) | Node::Select(..) | Node::Call(Function::Floor, _))
 }
 
-/// The first of `words` that is written at `place`.
-fn find_word(place: &Place, words: &[&str]) -> Option<Place> {
-    let mut rest = place.text();
-    while let Some(first) = rest.chars().next() {
-        let (word, after) = rest.split_at(name_length(rest).max(first.len_utf8()));
-        if words.iter().any(|known| known.eq_ignore_ascii_case(word)) {
-            return Some(place.of(word));
-        }
-        rest = after;
-    }
-    None
-}
-
 impl Model {
     pub(super) fn check_smooth(&self, system: &System) -> Result<(), Error> {
         let nodes = system.graph.reachable(&system.rates);
@@ -49,14 +40,14 @@ impl Model {
             (!obstacles.is_empty()).then(|| self.culprit(system, &obstacles)).flatten()
         };
         if let Some((owner, place)) = culprit(&|expr| expr == self.time) {
-            let word = find_word(place, &[self.graph.name(self.time).unwrap_or_default(), "time"]);
+            let word = self.find_word(place, &[self.graph.name(self.time).unwrap_or_default(), "time"]);
             let message =
                 format!("{owner} depends on time explicitly, so the model has no equilibria to analyse");
             let help = "use `--set` to switch off the term that depends on time, or run `simulate`";
             return Err(word.as_ref().unwrap_or(place).error(message).help(help));
         }
         if let Some((owner, place)) = culprit(&|expr| is_switch(system.graph.node(expr))) {
-            let word = find_word(place, &SWITCH_WORDS);
+            let word = self.find_word(place, &SWITCH_WORDS);
             let name = word.as_ref().map_or(String::new(), |word| format!(" (`{}`)", word.text()));
             let message = format!("{owner} has a switch{name}, and only smooth equations can be analysed");
             let help = "put a smooth function in its place, use `--set` to switch it off, or run `simulate`";
@@ -70,6 +61,22 @@ impl Model {
             }
             None => Ok(()),
         }
+    }
+
+    /// The first of `wanted` that is written at `place`, or else in a function that it calls.
+    fn find_word(&self, place: &Place, wanted: &[&str]) -> Option<Place> {
+        let mut functions: FxHashMap<String, &Place> =
+            self.functions.iter().map(|(name, body)| (name.to_lowercase(), body)).collect();
+        let mut places = VecDeque::from([place]);
+        while let Some(place) = places.pop_front() {
+            for word in words(place.text()) {
+                if wanted.iter().any(|wanted| wanted.eq_ignore_ascii_case(word)) {
+                    return Some(place.of(word));
+                }
+                places.extend(functions.remove(&word.to_lowercase()));
+            }
+        }
+        None
     }
 
     /// The equation or definition in which one of `obstacles` is written, in words, and its place.

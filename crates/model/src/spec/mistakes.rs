@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use bifurc_expr::{plain_character, suggestion};
 use ron::Error as Code;
-use ron::error::{Position, SpannedError};
+use ron::error::SpannedError;
 
 use crate::{Error, Place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Piece {
+enum Piece {
     Comment,
     String,
     /// One character of anything else.
@@ -17,7 +17,7 @@ pub(super) enum Piece {
 }
 
 /// Splits RON into comments, strings and the rest. A string may also be in typographic quotes.
-pub(super) fn pieces(text: &str) -> impl Iterator<Item = (Piece, Range<usize>)> {
+fn pieces(text: &str) -> impl Iterator<Item = (Piece, Range<usize>)> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let (start, rest) = (end, &text[end..]);
@@ -34,6 +34,13 @@ pub(super) fn pieces(text: &str) -> impl Iterator<Item = (Piece, Range<usize>)> 
         end += length.unwrap_or(rest.len());
         Some((piece, start..end))
     })
+}
+
+/// The pieces that are neither comments nor spaces.
+pub(super) fn significant(text: &str) -> impl Iterator<Item = Range<usize>> {
+    pieces(text)
+        .filter(|(piece, span)| *piece != Piece::Comment && !text[span.clone()].trim().is_empty())
+        .map(|piece| piece.1)
 }
 
 fn block_comment_length(text: &str) -> Option<usize> {
@@ -85,15 +92,10 @@ pub(super) fn with_plain_punctuation(text: String) -> String {
     plain
 }
 
-fn offset(text: &str, position: Position) -> usize {
-    let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
-    line + text[line..].chars().take(position.col.saturating_sub(1)).map(char::len_utf8).sum::<usize>()
-}
-
 /// The parser's error, with its likely cause in the words of a spec.
 pub(super) fn explain(error: &SpannedError, file: &Place) -> Error {
     let text = file.text();
-    let (start, end) = (offset(text, error.span.start), offset(text, error.span.end));
+    let [start, end] = [error.span.start, error.span.end].map(|at| file.offset(at.line, at.col));
     let (before, after) = (text[..end].trim_end(), text[end..].trim_start());
     let next = file.of(&after[..after.chars().next().map_or(0, char::len_utf8)]);
     let last = file.of(&before[before.char_indices().next_back().map_or(0, |last| last.0)..]);

@@ -4,11 +4,11 @@ mod claims;
 mod layout;
 mod mistakes;
 mod value;
+mod write;
 
 use bifurc_expr::{Comparison, Expr};
 use rustc_hash::FxHashSet;
 
-use crate::link::check_size;
 use crate::names::{Kind, ModelScope};
 use crate::{Error, Invariant, Model, Place, limits};
 use layout::{Entries, Spec};
@@ -18,6 +18,12 @@ pub(crate) fn read(model: &mut Model, file_name: &str, text: String) -> Result<(
     let file = Place::whole(file_name, mistakes::with_plain_punctuation(text));
     let spec: Spec = value::deserialize(&file)?;
     Reader { model, file: &file }.read(&spec)
+}
+
+/// Whether `text` starts as a spec does.
+pub(crate) fn is_spec(text: &str) -> bool {
+    let start = mistakes::significant(text).next().map_or("", |span| &text[span.start..]);
+    start.starts_with("#![") || start.strip_prefix("Model").unwrap_or(start).trim_start().starts_with('(')
 }
 
 struct Reader<'a> {
@@ -35,7 +41,6 @@ impl Reader<'_> {
             self.model.name = name;
         }
         self.model.description = self.optional_string(spec.description)?;
-        self.declare(spec)?;
         self.expressions(spec)?;
         self.model.link_definitions()?;
         self.boxes(spec)?;
@@ -49,7 +54,7 @@ impl Reader<'_> {
         value.map(|value| Ok(value.string(self.file)?.as_str().into())).transpose()
     }
 
-    fn declare(&mut self, spec: &Spec) -> Result<(), Error> {
+    fn expressions(&mut self, spec: &Spec) -> Result<(), Error> {
         let lists = [
             (Kind::Parameter, &spec.parameters),
             (Kind::Definition, &spec.definitions),
@@ -61,24 +66,16 @@ impl Reader<'_> {
                 self.model.declare(kind, name.as_str().trim(), name.place().clone())?;
             }
         }
-        self.model.declare_time(self.file.clone())
-    }
-
-    fn expressions(&mut self, spec: &Spec) -> Result<(), Error> {
-        for (index, (_, value)) in spec.parameters.0.iter().enumerate() {
-            let text = value.expression(self.file)?;
-            self.model.parameters[index].value = self.model.parse_in_parameters(&text)?;
-            self.model.parameters[index].place = text.place().clone();
-        }
-        let Model { graph, names, definitions, variables, .. } = self.model;
-        let definitions = definitions.iter_mut().map(|own| (&mut own.written, &mut own.place));
-        let rates = variables.iter_mut().map(|own| (&mut own.written, &mut own.place));
-        for ((written, place), (_, value)) in
-            definitions.chain(rates).zip(spec.definitions.0.iter().chain(&spec.equations.0))
-        {
-            let text = value.expression(self.file)?;
-            (*written, *place) = (text.parse(graph, &mut ModelScope::written(names))?, text.place().clone());
-            check_size(graph, place)?;
+        self.model.declare_time(self.file.clone())?;
+        for (kind, entries) in lists {
+            for (index, (_, value)) in entries.0.iter().enumerate() {
+                let text = value.expression(self.file)?;
+                let written = match kind {
+                    Kind::Parameter => self.model.parse_in_parameters(&text)?,
+                    _ => text.parse(&mut self.model.graph, &mut ModelScope::written(&self.model.names))?,
+                };
+                self.model.define(kind, index, written, text.place().clone());
+            }
         }
         Ok(())
     }

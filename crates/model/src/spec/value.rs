@@ -5,7 +5,7 @@ use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::Deserialize;
 
-use super::mistakes::{Piece, explain, pieces};
+use super::mistakes::{explain, significant};
 use crate::{Error, Place, Text};
 
 /// Reads the RON at `place`.
@@ -29,10 +29,9 @@ impl<'a> Value<'a> {
         if !text.contains("//") && !text.contains("/*") {
             return text;
         }
-        let mut parts = pieces(text)
-            .filter(|(piece, span)| *piece != Piece::Comment && !text[span.clone()].trim().is_empty());
-        let first = parts.next().map_or(0..0, |part| part.1);
-        text[first.start..parts.last().map_or(first.end, |part| part.1.end)].trim()
+        let mut parts = significant(text);
+        let first = parts.next().unwrap_or_default();
+        &text[first.start..parts.last().map_or(first.end, |last| last.end)]
     }
 
     pub fn place(self, file: &Place) -> Place {

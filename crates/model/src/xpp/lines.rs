@@ -1,0 +1,168 @@
+//! The lines of an `.ode` file: comments taken out, continuations joined, and arrays written out.
+
+use std::ops::RangeInclusive;
+
+use bifurc_expr::{Graph, Meaning, Scope, plain_character};
+
+use crate::{Error, Place, Text, limits};
+
+/// The lines that say something, with plain characters in place of typographic ones.
+pub(super) fn logical_lines(file: &Place) -> impl Iterator<Item = Text> {
+    let mut physical = file.text().lines().map(|line| file.of(without_comment(line)));
+    let lines = std::iter::from_fn(move || {
+        let mut parts = vec![physical.next()?];
+        while parts.last()?.text().ends_with('\\')
+            && let Some(next) = physical.next()
+        {
+            parts.push(next);
+        }
+        Some(joined(&parts))
+    });
+    lines.filter(|line| !line.as_str().is_empty())
+}
+
+fn without_comment(line: &str) -> &str {
+    let is_space = |c| plain_character(c).is_whitespace();
+    let line = line.trim_matches(is_space);
+    let end = match line.chars().next().map(plain_character) {
+        _ if line.starts_with("#include ") => line.len(),
+        Some('%') if range(line[1..].trim_start()).is_some() || line.len() == 1 => line.len(),
+        Some('"') => 0,
+        _ => line.find(['#', '%']).unwrap_or(line.len()),
+    };
+    line[..end].trim_end_matches(|c| is_space(c) || c == ';')
+}
+
+fn joined(parts: &[Place]) -> Text {
+    if let [only] = parts
+        && only.text().is_ascii()
+    {
+        return only.clone().into();
+    }
+    let whole = parts[0].through(&parts[parts.len() - 1]);
+    let pieces = parts.iter().flat_map(|part| {
+        let start = parts[0].through(part).text().len() - part.text().len();
+        part.text().trim_end_matches('\\').char_indices().map(move |(at, c)| (start + at, plain_character(c)))
+    });
+    Text::from_pieces(whole, pieces)
+}
+
+/// The range that `text` starts with, as in `[1..10]`.
+fn range(text: &str) -> Option<RangeInclusive<i64>> {
+    let (first, last) = bracketed(text)?.split_once("..")?;
+    Some(first.trim().parse().ok()?..=last.trim().parse().ok()?)
+}
+
+/// What is inside the square brackets that `text` starts with.
+fn bracketed(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix('[')?;
+    rest.find(['[', ']']).filter(|&end| rest[end..].starts_with(']')).map(|end| &rest[..end])
+}
+
+/// Writes out arrays: single lines with a range, and blocks from `%[1..10]` to `%`.
+#[derive(Default)]
+pub(super) struct Arrays {
+    block: Option<(Text, RangeInclusive<i64>, Vec<Text>)>,
+    /// For working out indices.
+    graph: Graph,
+    lines: usize,
+    bytes: usize,
+}
+
+impl Arrays {
+    /// The lines that `line` gives or completes.
+    pub fn expand(&mut self, line: Text) -> Result<Vec<Text>, Error> {
+        let text = line.as_str();
+        if let Some(rest) = text.strip_prefix('%') {
+            let opened = range(rest.trim_start()).map(|range| (line.clone(), range, Vec::new()));
+            let Some((opening, range, lines)) = std::mem::replace(&mut self.block, opened) else {
+                return Ok(Vec::new());
+            };
+            return self.repeat(&lines, range, opening.place());
+        }
+        if let Some((_, _, lines)) = &mut self.block {
+            lines.push(line);
+            return Ok(Vec::new());
+        }
+        match text.match_indices('[').find_map(|(at, _)| range(&text[at..])) {
+            Some(range) if !text.starts_with('@') => {
+                self.repeat(std::slice::from_ref(&line), range, line.place())
+            }
+            _ => Ok(vec![line]),
+        }
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        let unclosed = |opening: Text| {
+            opening.place().error("this block is never closed").help("end it with a line that holds only `%`")
+        };
+        self.block.map_or(Ok(()), |(opening, ..)| Err(unclosed(opening)))
+    }
+
+    fn repeat(
+        &mut self,
+        lines: &[Text],
+        range: RangeInclusive<i64>,
+        place: &Place,
+    ) -> Result<Vec<Text>, Error> {
+        if range.is_empty() {
+            return Err(place.error("the range of this array is reversed"));
+        }
+        let count =
+            usize::try_from(range.end().abs_diff(*range.start())).unwrap_or(usize::MAX).saturating_add(1);
+        let bytes: usize = lines.iter().map(|line| line.as_str().len()).sum();
+        self.lines = self.lines.saturating_add(count.saturating_mul(lines.len().max(1)));
+        self.bytes = self.bytes.saturating_add(count.saturating_mul(bytes));
+        if self.lines > limits::NAMES || self.bytes > limits::EXPANDED_BYTES {
+            let (lines, size) = (limits::NAMES, limits::EXPANDED_BYTES >> 20);
+            return Err(place.error(format!("the arrays expand to more than {lines} lines or {size} MiB")));
+        }
+        let instances = range.clone().flat_map(|j| lines.iter().map(move |line| (line, j)));
+        instances.map(|(line, j)| self.instance(line, j, &range)).collect()
+    }
+
+    /// `line` with a number in place of each index.
+    fn instance(&mut self, line: &Text, j: i64, whole: &RangeInclusive<i64>) -> Result<Text, Error> {
+        let mut pieces = Vec::with_capacity(line.as_str().len());
+        let mut rest = line.as_str();
+        while let Some(open) = rest.find('[') {
+            let (before, from) = rest.split_at(open);
+            let error = |length: usize, message: &str| line.of(&from[..length]).place().error(message);
+            let inside =
+                bracketed(from).ok_or_else(|| error(1, "unbalanced brackets: this `[` is never closed"))?;
+            let length = inside.len() + 2;
+            let index = match range(from) {
+                Some(own) if own == *whole => Some(j),
+                Some(_) => return Err(error(length, "one line or block cannot have two different ranges")),
+                None => {
+                    let value = line.of(inside).parse(&mut self.graph, &mut Index(j))?;
+                    self.graph.as_constant(value).and_then(|value| value.to_i64())
+                }
+            };
+            let in_name = before.ends_with(|c: char| c.is_alphanumeric() || c == '_');
+            let written = match index {
+                Some(index @ 0..) => index.to_string(),
+                Some(index) if !in_name => format!("({index})"),
+                Some(_) => return Err(error(length, &format!("this index is negative for j = {j}"))),
+                None => return Err(error(length, &format!("this index is no whole number for j = {j}"))),
+            };
+            let at = line.pieces(from).next().map_or(0, |piece| piece.0);
+            pieces.extend(line.pieces(before).chain(written.chars().map(|digit| (at, digit))));
+            rest = &from[length..];
+        }
+        Ok(Text::from_pieces(line.place().clone(), pieces.into_iter().chain(line.pieces(rest))))
+    }
+}
+
+/// The scope of an index, whose one name is `j`.
+struct Index(i64);
+
+impl Scope for Index {
+    fn value(&mut self, graph: &mut Graph, name: &str) -> Meaning {
+        name.eq_ignore_ascii_case("j").then(|| Ok(graph.integer(self.0)))
+    }
+
+    fn names(&self) -> Vec<String> {
+        vec!["j".into()]
+    }
+}
