@@ -125,9 +125,11 @@ impl Gauge {
         for (row, column, slope) in entries {
             tolerances[row] = tolerances[row].max(slope.abs() * own[column] * memory[row]);
         }
-        for (tolerance, &peak) in tolerances.iter_mut().zip(&self.peaks) {
+        for ((tolerance, &peak), size) in tolerances.iter_mut().zip(&self.peaks).zip(&self.sizes) {
+            // Noise that does no harm now may well shrink with its variable.
+            let noise = if *tolerance > 0.1 * self.tolerance * size { *tolerance } else { 0.0 };
             let floor = if peak * self.tolerance >= self.onset { DEPTH * peak } else { self.onset };
-            *tolerance = tolerance.max(floor).max(LEAST_TOLERANCE);
+            *tolerance = noise.max(floor).max(LEAST_TOLERANCE);
         }
         tolerances
     }
