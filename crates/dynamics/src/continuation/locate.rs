@@ -36,13 +36,16 @@ pub fn locate<S: DefiningSystem + ?Sized>(
 ) -> Located {
     let mut weights = vec![0.0; ends[0].u.len()];
     system.weights(&ends[0].u, &mut weights);
-    let (narrow, nearest) = if zero == Zero::Regular { (1e-6, 1e-8) } else { (3e-4, 1e-4) };
+    let length = Segment::new(ends[0], ends[1], &weights).length();
+    // A short step means a sharp bend, which the cubic follows only on a yet shorter one.
+    let nearest = (SHRINK * length).min(if zero == Zero::Regular { 2.5e-7 } else { 2.5e-4 });
+    let narrow = 4.0 * nearest;
     let (mut bracket, mut span) = (ends.map(Node::clone), [0.0, 1.0]);
     let mut round = 0;
     loop {
         round += 1;
         let segment = Segment::new(&bracket[0], &bracket[1], &weights);
-        let last = segment.length() < narrow || round == MAX_ROUNDS;
+        let last = segment.length() <= narrow || round == MAX_ROUNDS;
         let tolerance = if last { 1e-15 / segment.length().max(1e-9) } else { 0.2 * SHRINK };
         let s = find_zero(values, tolerance, |s| test(system, &segment.at(s)));
         let located = || Located {

@@ -17,6 +17,13 @@ pub struct Face {
     pub margin: Expr,
 }
 
+impl Face {
+    /// The size of its variable. A dropped one is a sum of the others, and rounds as the largest does.
+    pub fn size(&self, sizes: &[f64]) -> f64 {
+        self.state.map_or_else(|| sizes.iter().fold(0.0, |size, other| other.max(size)), |state| sizes[state])
+    }
+}
+
 pub struct Domain {
     faces: Vec<Face>,
     margins: Tape,
@@ -58,6 +65,15 @@ impl Domain {
     /// Takes the varied parameters to each face's bound.
     pub fn face_bounds(&self) -> &Tape {
         &self.bounds
+    }
+
+    /// Whether `point` is inside up to rounding, given the size of each variable of the reduced state.
+    pub fn contains(&self, point: &[f64], sizes: &[f64]) -> bool {
+        let mut margins = self.margins.evaluator::<f64>(());
+        self.faces
+            .iter()
+            .zip(margins.run(point))
+            .all(|(face, margin)| *margin >= -1e-13 * face.size(&sizes[..self.dimension]))
     }
 
     /// The bounds of the reduced state at the given parameters; a missing one is infinite.

@@ -31,6 +31,7 @@ pub struct VectorField {
     lift: OnceLock<Form>,
     gradient: OnceLock<Form>,
     forms: [OnceLock<Form>; 4],
+    face_equations: Vec<OnceLock<Tape>>,
 }
 
 impl VectorField {
@@ -63,6 +64,7 @@ impl VectorField {
         Self {
             pattern: Pattern::new(&columns),
             linear: Tape::new(graph, &symbols, &outputs),
+            face_equations: vec![OnceLock::new(); domain.faces().len()],
             system,
             symbols,
             domain,
@@ -142,6 +144,15 @@ impl VectorField {
             let gradient = graph.weighted_gradient(&weighted, &self.symbols);
             arguments.extend(v);
             Form::new(&mut graph, &self.symbols, &arguments, &gradient)
+        })
+    }
+
+    /// Gives the margin of one face of the domain, then its gradient by the whole point.
+    pub fn face_equation(&self, face: usize) -> &Tape {
+        self.face_equations[face].get_or_init(|| {
+            let (mut graph, margin) = (self.system.graph.clone(), self.domain.faces()[face].margin);
+            let gradient = graph.weighted_gradient(&[(Expr::ONE, margin)], &self.symbols);
+            Tape::new(&graph, &self.symbols, &[&[margin], &gradient[..]].concat())
         })
     }
 

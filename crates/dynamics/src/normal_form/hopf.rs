@@ -1,6 +1,6 @@
 //! The Lyapunov coefficients of a Hopf point (Kuznetsov, sections 5.4 and 8.7.3).
 
-use bifurc_algebra::{Field, dot};
+use bifurc_algebra::{Complex, Field, dot};
 
 use super::{ComplexVector, Expansion, Mode, conjugate, project, response, sum};
 
@@ -19,10 +19,14 @@ fn second_order<S: Field>(field: &mut impl Expansion<S>, mode: &Mode<S>) -> Opti
     Some(SecondOrder { h11, h20, cubic })
 }
 
-/// `l1 = Re G21 / (2ω)`. It scales with the squared length of `q`. `None` if 0 or 2iω is an eigenvalue.
+/// `G21`, twice the cubic coefficient of the normal form. `None` if 0 or 2iω is an eigenvalue.
+pub fn cubic_coefficient<S: Field>(field: &mut impl Expansion<S>, mode: &Mode<S>) -> Option<Complex<S>> {
+    Some(dot(&mode.p, &second_order(field, mode)?.cubic))
+}
+
+/// `l1 = Re G21 / (2ω)`. It scales with the squared length of `q`.
 pub fn first_lyapunov<S: Field>(field: &mut impl Expansion<S>, mode: &Mode<S>) -> Option<S> {
-    let g21 = dot(&mode.p, &second_order(field, mode)?.cubic);
-    Some(g21.re / (S::integer(2) * mode.omega.clone()))
+    Some(cubic_coefficient(field, mode)?.re / (S::integer(2) * mode.omega.clone()))
 }
 
 /// `l2 = Re G32 / (12ω)`, for a point where `l1 = 0`.

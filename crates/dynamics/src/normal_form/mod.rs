@@ -10,7 +10,7 @@ mod steady;
 
 use bifurc_algebra::{Complex, Field, Vector, dot};
 
-pub use hopf::{first_lyapunov, second_lyapunov};
+pub use hopf::{cubic_coefficient, first_lyapunov, second_lyapunov};
 pub use interaction::{DoubleHopf, ZeroHopf, double_hopf, zero_hopf};
 pub use steady::{JordanChain, bogdanov_takens, cusp_coefficient, fold_coefficient};
 

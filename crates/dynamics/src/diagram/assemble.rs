@@ -1,0 +1,138 @@
+//! From tracks to a diagram: special points, marks, named ends and a fixed order.
+
+use std::cmp::Ordering;
+
+use super::resample::resample;
+use super::{Coverage, Curve, Diagram, Layout};
+use crate::continuation::Point;
+use crate::field::Linearizer;
+use crate::locus::Degeneracy;
+use crate::special::{Describer, Special, SpecialKind, classify, merge};
+use crate::survey::Network;
+use crate::track::{Track, Walker};
+use crate::{End, Kind, Space, Survey};
+
+/// The diagram of the `networks` whose kind is `wanted`, with the special points on its curves. The other
+/// networks help to name those points.
+pub(crate) fn assemble(
+    survey: &Survey,
+    networks: &[&Network],
+    wanted: &(dyn Fn(Kind) -> bool + Sync),
+    layout: &Layout,
+) -> Diagram {
+    let space = &survey.space;
+    let tracks: Vec<&Track> = networks.iter().flat_map(|network| &network.tracks).collect();
+    let work = |track: &Track| {
+        let mut describer = Describer::new(space, layout.unit);
+        let mut special = classify(&mut describer, track);
+        let curve = wanted(track.locus.kind).then(|| {
+            let mut walker = Walker::new(space, &track.locus);
+            let marks = layout.marks.iter().filter(|mark| {
+                track.locus.free.contains(&mark.0) && !matches!(track.locus.kind, Kind::Border(_))
+            });
+            let marks: Vec<_> =
+                marks.flat_map(|&(j, value)| walker.crossings(track, space.dimension() + j, value)).collect();
+            for (step, node) in &marks {
+                walker.system.resume_at(&track.samples[*step]);
+                let (kind, at) = (track.locus.kind, describer.describe(&mut walker.system, &node.u));
+                special.push(Special {
+                    kind: SpecialKind::Mark(kind),
+                    at,
+                    on: vec![kind],
+                    doubts: Vec::new(),
+                });
+            }
+            resample(space, track, &marks, layout)
+        });
+        (special, curve)
+    };
+    let (special, curves): (Vec<_>, Vec<_>) = survey.each(tracks.clone(), work).into_iter().unzip();
+    let mut special = merge(&mut Describer::new(space, layout.unit), special.concat(), &tracks);
+    // A curve that only touches the ranges or the domain, at a corner or a crossing, is no curve.
+    let mut curves: Vec<Curve> =
+        curves.into_iter().flatten().filter(|curve| curve.points.len() > 1 || is_early(curve.ends)).collect();
+    curves.iter_mut().for_each(|curve| finish(space, curve, &mut special));
+    curves.sort_by(|a, b| {
+        a.kind.cmp(&b.kind).then_with(|| compare(space, &a.points[0].point, &b.points[0].point))
+    });
+    special.retain(|special| special.on.iter().any(|&kind| wanted(kind)));
+    let mut coverage = survey.coverage();
+    networks.iter().for_each(|network| coverage.note(space, network, wanted(network.locus.kind)));
+    Diagram { curves, special, coverage }
+}
+
+fn is_early(ends: [End; 2]) -> bool {
+    ends.iter().any(|end| matches!(end, End::Stalled | End::Budget))
+}
+
+/// By parameters, then by state, where they differ by more than rounding.
+fn compare(space: &Space, a: &[f64], b: &[f64]) -> Ordering {
+    let n = space.dimension();
+    let rounded = |point: &[f64], i: usize| {
+        if i < n { f64::from(point[i] as f32) } else { (space.axes[i - n].fraction(point[i]) * 1e9).round() }
+    };
+    (n..space.width())
+        .chain(0..n)
+        .fold(Ordering::Equal, |order, i| order.then((rounded(a, i) + 0.0).total_cmp(&(rounded(b, i) + 0.0))))
+}
+
+/// Names the ends that are special points, and runs the curve towards larger parameters.
+fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
+    for side in [0, 1] {
+        let index = side * (curve.points.len() - 1);
+        let reach = match curve.ends[side] {
+            End::Domain(_) | End::Bt => 1e-5,
+            End::Stalled => 1e-3,
+            _ => continue,
+        };
+        let end_at = |special: &Special| match special.kind {
+            SpecialKind::Branch(_) => Some(End::Branch),
+            SpecialKind::FoldBranch(_) => Some(End::FoldBranch),
+            SpecialKind::Bt => Some(End::Bt),
+            SpecialKind::ZeroHopf(_) => Some(End::ZeroHopf),
+            _ => None,
+        };
+        let near = |special: &&mut Special| {
+            end_at(special).is_some() && space.distance(&special.at.point, &curve.points[index].point) < reach
+        };
+        if let Some(special) = special.iter_mut().find(near) {
+            curve.ends[side] = end_at(special).unwrap_or(curve.ends[side]);
+            curve.points[index].point.clone_from(&special.at.point);
+            special.on.push(curve.kind);
+        }
+    }
+    if compare(space, &curve.points[0].point, &curve.points[curve.points.len() - 1].point).is_gt() {
+        curve.points.reverse();
+        curve.ends.reverse();
+    }
+}
+
+impl Coverage {
+    /// Records what went wrong in `network`. The ends of curves that are `shown` speak for themselves.
+    pub(crate) fn note(&mut self, space: &Space, network: &Network, shown: bool) {
+        let kind = network.locus.kind;
+        let point = |u: &[f64]| Point::from_slice(&u[..space.width()]);
+        self.lost.extend(network.lost(space).into_iter().map(|point| (kind, point)));
+        for track in network.tracks.iter().filter(|_| !matches!(kind, Kind::Border(_))) {
+            for (&end, sample) in
+                track.ends.iter().zip([&track.samples[0], &track.samples[track.samples.len() - 1]])
+            {
+                self.broken.extend((!shown && is_early([end; 2])).then(|| (kind, point(&sample.node.u))));
+            }
+            let is_smooth = |u: &[f64]| {
+                let mut linear = Linearizer::new(space.field);
+                linear.move_to(u) && linear.is_differentiable()
+            };
+            let unknown =
+                track.samples.iter().find(|sample| sample.others.is_none()).map(|sample| &sample.node.u);
+            self.blind.extend(unknown.filter(|u| is_smooth(u)).map(|u| point(u)));
+            let leading =
+                || track.samples.iter().map(|sample| sample.tests[Degeneracy::Leading as usize].signal());
+            let vanishes = leading().filter(|&value| value == 0.0).count() > 2
+                && !leading().any(|value| value.abs() > 0.0);
+            if shown && vanishes && kind != Kind::Branch {
+                self.degenerate.push((kind, point(&track.samples[track.samples.len() / 2].node.u)));
+            }
+        }
+    }
+}

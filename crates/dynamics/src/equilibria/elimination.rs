@@ -1,0 +1,209 @@
+//! Splits `f = 0` into cases with fewer unknowns, by factors and by unknowns that enter linearly.
+//!
+//! Every equilibrium in the domain solves at least one case. A case may have further solutions, where
+//! the field is undefined, so each is checked against the field afterwards.
+
+use bifurc_algebra::Interval;
+use bifurc_expr::{Expr, Graph, Tape};
+
+use super::structure::{Usage, factors, split_power, usage};
+use crate::VectorField;
+
+/// Past these, the remaining equations go to the interval search as they are.
+const MAX_CASES: usize = 4096;
+const MAX_NODES: usize = 400_000;
+const MAX_SIGN_BOXES: usize = 64;
+
+#[derive(Clone, Debug)]
+pub(super) struct Case {
+    /// Indices into the reduced state.
+    pub unknowns: Vec<usize>,
+    pub equations: Vec<Expr>,
+    /// The reduced state in the unknowns.
+    pub state: Vec<Expr>,
+    /// Unknowns whose vanishing another case covers.
+    nonzero: Vec<usize>,
+}
+
+pub(super) struct Elimination<'a> {
+    pub graph: Graph,
+    field: &'a VectorField,
+    /// An enclosure of every point: the domain, then the parameters.
+    extent: &'a [Interval],
+    /// Whether to divide only by what is proved not to vanish. Otherwise solutions may be lost.
+    rigorous: bool,
+}
+
+impl<'a> Elimination<'a> {
+    pub fn new(field: &'a VectorField, extent: &'a [Interval], rigorous: bool) -> Self {
+        Self { graph: field.system().graph.clone(), field, extent, rigorous }
+    }
+
+    pub fn cases(&mut self) -> Vec<Case> {
+        let system = self.field.system();
+        let mut pending = vec![Case {
+            unknowns: (0..system.state.len()).collect(),
+            equations: system.rates.clone(),
+            state: system.state.clone(),
+            nonzero: Vec::new(),
+        }];
+        let mut finished = Vec::new();
+        // Each step removes an unknown or a factor, or adds nodes, so the node budget bounds the loop.
+        while let Some(mut case) = pending.pop() {
+            case.equations.retain(|&equation| equation != Expr::ZERO);
+            let in_budget = self.graph.size() < MAX_NODES && pending.len() + finished.len() < MAX_CASES;
+            match in_budget.then(|| self.simplify(&case)).flatten() {
+                Some(cases) => pending.extend(cases.into_iter().rev()),
+                None => finished.push(case),
+            }
+        }
+        finished
+    }
+
+    /// Simpler cases that together cover `case`, or `None` if there is nothing to do.
+    fn simplify(&mut self, case: &Case) -> Option<Vec<Case>> {
+        let symbols: Vec<Expr> = case.unknowns.iter().map(|&i| self.field.symbols()[i]).collect();
+        let usages = usage(&self.graph, &case.equations, &symbols);
+        for (&equation, usage) in case.equations.iter().zip(&usages) {
+            if usage.used == 0 && self.never_vanishes(equation) {
+                return Some(Vec::new());
+            }
+        }
+        self.split_product(case)
+            .or_else(|| self.split_unknown(case, &usages))
+            .or_else(|| self.eliminate(case, &symbols, &usages).map(|case| vec![case]))
+    }
+
+    fn split_product(&mut self, case: &Case) -> Option<Vec<Case>> {
+        case.equations.iter().enumerate().find_map(|(row, &equation)| {
+            let factors = factors(&self.graph, equation);
+            (factors != [equation]).then(|| {
+                let with = |factor| {
+                    let mut case = case.clone();
+                    case.equations[row] = factor;
+                    case
+                };
+                factors.into_iter().map(with).collect()
+            })
+        })
+    }
+
+    /// Takes a power of an unknown out of a sum, and treats that unknown's vanishing apart.
+    fn split_unknown(&mut self, case: &Case, usages: &[Usage]) -> Option<Vec<Case>> {
+        for (row, &equation) in case.equations.iter().enumerate() {
+            for position in members(usages[row].used) {
+                let unknown = case.unknowns[position];
+                let (x, range) = (self.field.symbols()[unknown], self.extent[unknown]);
+                if equation == x {
+                    let covered = case.nonzero.contains(&unknown);
+                    return Some(if covered {
+                        Vec::new()
+                    } else {
+                        vec![self.put(case, position, Expr::ZERO)]
+                    });
+                }
+                let Some((_, cofactor)) = split_power(&mut self.graph, equation, x, range.lo() >= 0.0) else {
+                    continue;
+                };
+                let mut cases = Vec::new();
+                let mut divided = case.clone();
+                divided.equations[row] = cofactor;
+                if range.contains(0.0) && !case.nonzero.contains(&unknown) {
+                    cases.push(self.put(case, position, Expr::ZERO));
+                    divided.nonzero.push(unknown);
+                }
+                cases.push(divided);
+                return Some(cases);
+            }
+        }
+        None
+    }
+
+    /// Solves one equation `slope · x + rest = 0` for `x`, preferring short equations and constant slopes.
+    fn eliminate(&mut self, case: &Case, symbols: &[Expr], usages: &[Usage]) -> Option<Case> {
+        let mut candidates = Vec::new();
+        for (row, usage) in usages.iter().enumerate() {
+            for position in members(usage.used & !usage.nonlinear) {
+                let harm = usages.iter().filter(|other| other.nonlinear >> position & 1 == 1).count();
+                let spread = usages.iter().filter(|other| other.used >> position & 1 == 1).count();
+                candidates.push(((usage.used.count_ones(), harm, spread), row, position));
+            }
+        }
+        candidates.sort_unstable();
+        let mut chosen = None;
+        for (_, row, position) in candidates {
+            let slope = self.graph.derivative(case.equations[row], symbols[position]);
+            let safe = self.never_vanishes(slope);
+            // Without a domain only a variable's own rate is trusted unproved, as with gating variables.
+            let own_rate = !self.rigorous && slope != Expr::ZERO && self.is_own_rate(case, row, position);
+            if safe || (own_rate && chosen.is_none()) {
+                chosen = Some((row, position, slope));
+            }
+            if safe {
+                break;
+            }
+        }
+        let (row, position, slope) = chosen?;
+        let at_zero = [(symbols[position], Expr::ZERO)].into_iter().collect();
+        let rest = self.graph.substitute(&[case.equations[row]], &at_zero)[0];
+        let quotient = self.graph.div(rest, slope);
+        let value = self.graph.neg(quotient);
+        if value == Expr::ZERO && case.nonzero.contains(&case.unknowns[position]) {
+            return Some(Case { equations: vec![Expr::ONE], ..case.clone() });
+        }
+        let mut solved = case.clone();
+        solved.equations.remove(row);
+        Some(self.put(&solved, position, value))
+    }
+
+    fn is_own_rate(&mut self, case: &Case, row: usize, position: usize) -> bool {
+        let system = self.field.system();
+        let current = system.state.iter().copied().zip(case.state.iter().copied()).collect();
+        let rate = self.graph.substitute(&[system.rates[case.unknowns[position]]], &current)[0];
+        factors(&self.graph, rate).contains(&case.equations[row])
+    }
+
+    fn put(&mut self, case: &Case, position: usize, value: Expr) -> Case {
+        let mut next = case.clone();
+        let unknown = next.unknowns.remove(position);
+        let roots = [&case.equations[..], &case.state[..]].concat();
+        let replacement = [(self.field.symbols()[unknown], value)].into_iter().collect();
+        next.equations = self.graph.substitute(&roots, &replacement);
+        next.state = next.equations.split_off(case.equations.len());
+        next
+    }
+
+    /// Whether a few bisections prove that `expr` has no zero in the extent.
+    fn never_vanishes(&self, expr: Expr) -> bool {
+        if let Some(value) = self.graph.as_constant(expr) {
+            return !value.is_zero();
+        }
+        let symbols = self.graph.symbols(&[expr]);
+        let range =
+            |symbol| self.field.symbols().iter().position(|other| other == symbol).map(|i| self.extent[i]);
+        let tape = Tape::new(&self.graph, &symbols, &[expr]);
+        let mut evaluator = tape.evaluator::<Interval>(());
+        let whole: Vec<Interval> =
+            symbols.iter().map(|symbol| range(symbol).unwrap_or(Interval::ENTIRE)).collect();
+        let mut pending = vec![(0, whole)];
+        for _ in 0..MAX_SIGN_BOXES {
+            let Some((depth, mut part)) = pending.pop() else { return true };
+            if evaluator.run(&part)[0].contains(0.0) {
+                if part.is_empty() || depth > 4 * part.len() {
+                    return false;
+                }
+                let axis = depth % part.len();
+                let range = part[axis];
+                for half in [[range.lo(), range.mid()], [range.mid(), range.hi()]] {
+                    part[axis] = Interval::new(half[0], half[1]);
+                    pending.push((depth + 1, part.clone()));
+                }
+            }
+        }
+        pending.is_empty()
+    }
+}
+
+fn members(set: u64) -> impl Iterator<Item = usize> {
+    (0..(u64::BITS - set.leading_zeros()) as usize).filter(move |i| set >> i & 1 == 1)
+}

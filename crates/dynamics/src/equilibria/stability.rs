@@ -1,0 +1,68 @@
+//! An equilibrium's eigenvalues and type.
+
+use bifurc_algebra::{Complex, Vector};
+
+use crate::VectorField;
+use crate::field::Linearizer;
+use crate::linalg::Spectrum;
+
+/// Real parts within this many rounding levels of zero have no sign.
+const NOISE_MARGIN: f64 = 30.0;
+
+/// Eigenvalues from the right, with real parts that are only rounding set to zero. A large system has
+/// only its rightmost ones.
+#[derive(Clone, Debug, Default)]
+pub struct Eigenvalues(pub Vector<Complex>);
+
+impl Eigenvalues {
+    /// At the point of `linear`; `None` where the field is not differentiable.
+    pub fn of(linear: &Linearizer, spectrum: &mut Spectrum) -> Option<Self> {
+        linear.is_differentiable().then_some(())?;
+        let mut values = Vector::from_slice(spectrum.compute(linear.jacobian())?);
+        let noise = NOISE_MARGIN * spectrum.noise();
+        values.iter_mut().filter(|value| value.re.abs() <= noise).for_each(|value| value.re = 0.0);
+        Some(Self(values))
+    }
+
+    pub fn at(field: &VectorField, point: &[f64]) -> Option<Self> {
+        let mut linear = Linearizer::new(field);
+        linear.move_to(point).then_some(())?;
+        Self::of(&linear, &mut Spectrum::new(field.pattern()))
+    }
+
+    pub fn unstable(&self) -> usize {
+        self.0.iter().filter(|value| value.re > 0.0).count()
+    }
+
+    pub fn is_hyperbolic(&self) -> bool {
+        self.0.iter().all(|value| value.re != 0.0)
+    }
+
+    /// Without the eigenvalues nearest to the `critical` ones.
+    pub fn without(&self, critical: &[Complex]) -> Self {
+        let mut rest = self.0.clone();
+        for &target in critical {
+            let distance = |&i: &usize| (rest[i] - target).norm_squared();
+            if let Some(nearest) = (0..rest.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+                rest.remove(nearest);
+            }
+        }
+        Self(rest)
+    }
+
+    /// Such as `stable focus`, or `saddle 1-2` for one unstable and two stable directions. The
+    /// eigenvalue nearest to the imaginary axis tells a focus from a node.
+    pub fn type_name(&self, dimension: usize) -> String {
+        let unstable = self.unstable();
+        let slowest = self.0.iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
+        let shape = if slowest.is_some_and(|value| value.im != 0.0) { "focus" } else { "node" };
+        match unstable {
+            0 if !self.is_hyperbolic() => "non-hyperbolic".to_owned(),
+            _ if !self.is_hyperbolic() => "unstable, non-hyperbolic".to_owned(),
+            0 => format!("stable {shape}"),
+            _ if unstable == dimension => format!("unstable {shape}"),
+            _ if dimension == 2 => "saddle".to_owned(),
+            _ => format!("saddle {unstable}-{}", dimension - unstable),
+        }
+    }
+}

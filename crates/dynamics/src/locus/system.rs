@@ -1,0 +1,255 @@
+//! One defining system for every kind of curve of equilibria.
+
+use bifurc_algebra::Vector;
+
+use super::branch::BranchSolver;
+use super::site::generic;
+use super::{Condition, Equations, HopfSolver, Kernel, Kind, Reading, Site};
+use crate::Space;
+use crate::continuation::{Corrector, DefiningSystem, Limit, Node, Point};
+use crate::equilibria::Eigenvalues;
+use crate::linalg::{Bordered, Spectrum};
+use crate::normal_form::Mode;
+
+/// A kind of point, and the parameters that move. The others keep the values they start with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Locus {
+    pub kind: Kind,
+    pub free: Vector<usize>,
+}
+
+impl Locus {
+    pub fn new(kind: Kind, free: &[usize]) -> Self {
+        Self { kind, free: Vector::from_slice(free) }
+    }
+}
+
+/// A node with its test functions, and the borders from which work near it can resume.
+#[derive(Clone, Debug)]
+pub(crate) struct Sample {
+    pub node: Node,
+    pub borders: Point,
+    pub tests: [Reading; 3],
+    /// The eigenvalues that the kind of curve does not prescribe.
+    pub others: Option<Eigenvalues>,
+}
+
+pub(crate) struct SteadySystem<'a> {
+    pub site: Site<'a>,
+    pub kind: Kind,
+    /// An ordinary size of the auxiliary unknown.
+    pub auxiliary_scale: f64,
+    /// The unknowns beyond the state that move, which border the Jacobian.
+    moving: Vector<usize>,
+    condition: Box<dyn Condition + 'a>,
+    matrix: Bordered<'a, f64>,
+    spectrum: Option<Spectrum<'a>>,
+    gradients: [Vec<f64>; 2],
+    by_auxiliary: Vec<f64>,
+    scales: Vec<f64>,
+}
+
+impl<'a> SteadySystem<'a> {
+    pub fn new(space: &'a Space<'a>, locus: &Locus) -> Self {
+        let (n, kind) = (space.dimension(), locus.kind);
+        let mut moving: Vector<usize> = locus.free.iter().map(|j| n + j).collect();
+        moving.extend(matches!(kind, Kind::Hopf | Kind::Branch).then_some(space.width()));
+        let condition: Box<dyn Condition> = match kind {
+            Kind::Equilibrium => Box::new(()),
+            Kind::Fold => Box::new(Kernel::<f64>::new(space)),
+            Kind::Hopf | Kind::Bt => Box::new(HopfSolver::new(space, kind == Kind::Bt)),
+            Kind::Branch => Box::new(BranchSolver { kernel: Kernel::new(space), free: locus.free.clone() }),
+            Kind::Border(face) => Box::new(space.field.face_equation(face).evaluator::<f64>(())),
+        };
+        let gradient = vec![0.0; space.width() + usize::from(kind.has_auxiliary())];
+        Self {
+            site: Site::new(space),
+            kind,
+            auxiliary_scale: if kind == Kind::Branch { space.rate } else { space.rate * space.rate },
+            condition,
+            matrix: Bordered::new(space.field.pattern(), moving.len()),
+            spectrum: None,
+            gradients: [gradient.clone(), gradient],
+            by_auxiliary: vec![0.0; n],
+            scales: vec![0.0; n + moving.len()],
+            moving,
+        }
+    }
+
+    /// The ends of the ranges, and `κ = 0` where a Hopf curve meets a Bogdanov-Takens point.
+    pub fn limits(&self) -> Vec<Limit> {
+        let space = self.site.space;
+        let limit = |&unknown: &usize| match space.axes.get(unknown - space.dimension()) {
+            Some(axis) => Some(Limit { unknown, range: axis.range }),
+            None => (self.kind == Kind::Hopf).then_some(Limit { unknown, range: [0.0, f64::INFINITY] }),
+        };
+        self.moving.iter().filter_map(limit).collect()
+    }
+
+    /// Fits the borders to `u` from nothing, by inverse iteration.
+    fn prime(&mut self, u: &[f64]) -> Option<Node> {
+        self.site.move_to(u)?;
+        let moves = |i: usize| i < self.site.space.dimension() || self.moving.contains(&i);
+        let guess = |i: usize| {
+            self.site.scales.get(i).map_or(0.0, |scale| f64::from(moves(i)) * generic(i + 7) * scale)
+        };
+        let node = Node { u: Point::from_slice(u), tangent: (0..u.len()).map(guess).collect() };
+        if self.kind != Kind::Equilibrium {
+            self.site.reset_borders();
+            self.condition.renew(&mut self.site, &node)?;
+            self.condition.renew(&mut self.site, &node)?;
+        }
+        Some(node)
+    }
+
+    /// The node of the curve nearest to `u`, at right angles to `tangent` if one is known.
+    pub fn start(&mut self, corrector: &mut Corrector, u: &[f64], tangent: Option<&[f64]>) -> Option<Node> {
+        let mut node = self.prime(u)?;
+        if let Some(tangent) = tangent {
+            node.tangent.iter_mut().zip(tangent.iter().chain(&[0.0])).for_each(|(entry, &t)| *entry = t);
+        }
+        corrector.correct(self, &mut node).then_some(())?;
+        let space = self.site.space;
+        for limit in self.limits() {
+            // A seed on a limit stays exactly on it.
+            let i = limit.unknown;
+            let scale = if i < space.width() { space.scale(i, u[i]) } else { self.auxiliary_scale };
+            if limit.range.contains(&u[i]) && (node.u[i] - u[i]).abs() < 1e-11 * scale {
+                node.u[i] = u[i];
+            }
+        }
+        if self.kind == Kind::Hopf {
+            let last = u.len() - 1;
+            let speed = self.site.length(node.tangent[..last].iter().copied());
+            let scale = node.u[last].abs() + (node.tangent[last] / speed).abs();
+            self.auxiliary_scale = if scale.is_normal() { scale } else { self.auxiliary_scale };
+        }
+        Some(node)
+    }
+
+    /// Newton's method for a system with as many equations as unknowns: an isolated special point.
+    pub fn polish(&mut self, u: &[f64]) -> Option<Point> {
+        let mut u = self.prime(u)?.u;
+        if self.kind == Kind::Hopf && u[u.len() - 1] > 0.0 {
+            self.auxiliary_scale = u[u.len() - 1];
+        }
+        let mut step = vec![0.0; u.len() + 1];
+        let mut previous = f64::INFINITY;
+        for _ in 0..12 {
+            self.assemble(&u, None, &mut step)?;
+            self.solve_gathered(&mut step[..u.len()]);
+            u.iter_mut().zip(&step).for_each(|(u, step)| *u -= step);
+            let size = self.relative_error(&u, &step[..u.len()], &[]);
+            if size < 1e-10 || (size < 1e-6 && size > 0.5 * previous) {
+                return Some(u);
+            }
+            previous = size;
+        }
+        None
+    }
+
+    /// Evaluates the test functions at `node`, and fits the borders to it.
+    pub fn sample(&mut self, node: Node) -> Sample {
+        let mut sample = Sample { node, borders: Point::new(), tests: [Reading::NONE; 3], others: None };
+        let u = &sample.node.u;
+        if self.site.move_to(u).is_some() && !matches!(self.kind, Kind::Border(_)) {
+            sample.others = self.eigenvalues().map(|all| all.without(&self.kind.critical(u[u.len() - 1])));
+            if self.condition.renew(&mut self.site, &sample.node).is_some() {
+                sample.tests = self.condition.tests(&mut self.site, sample.others.as_ref());
+            }
+        }
+        sample.borders = Point::from_slice(&self.site.borders);
+        sample
+    }
+
+    pub fn resume_at(&mut self, sample: &Sample) {
+        self.site.borders.clear();
+        self.site.borders.extend_from_slice(&sample.borders);
+    }
+
+    /// At the site's point.
+    pub fn eigenvalues(&mut self) -> Option<Eigenvalues> {
+        let pattern = self.site.space.field.pattern();
+        Eigenvalues::of(&self.site.linear, self.spectrum.get_or_insert_with(|| Spectrum::new(pattern)))
+    }
+
+    /// The critical eigenvectors at `u`, to which the site must have been moved.
+    pub fn mode(&mut self, u: &[f64]) -> Option<Mode<f64>> {
+        self.condition.mode(&mut self.site, u)
+    }
+
+    fn assemble(&mut self, u: &[f64], last_row: Option<&[f64]>, residual: &mut [f64]) -> Option<()> {
+        let (n, width) = (self.site.space.dimension(), self.site.space.width());
+        let conditions = self.kind.conditions();
+        self.site.move_to(u)?;
+        let (rates, values) = residual.split_at_mut(n);
+        rates.copy_from_slice(self.site.linear.rates());
+        let (values, by_auxiliary, gradients) =
+            (&mut values[..conditions], &mut self.by_auxiliary, &mut self.gradients);
+        self.condition.evaluate(&mut self.site, u, Equations { rates, by_auxiliary, values, gradients })?;
+        self.scales[..n].copy_from_slice(&self.site.scales[..n]);
+        for (border, &unknown) in self.moving.iter().enumerate() {
+            let column =
+                if unknown < width { self.site.linear.by_parameter(unknown - n) } else { &self.by_auxiliary };
+            self.matrix.column_mut(border).copy_from_slice(column);
+            self.scales[n + border] = self.site.scales.get(unknown).copied().unwrap_or(self.auxiliary_scale);
+        }
+        for (border, gradient) in
+            self.gradients[..conditions].iter().map(Vec::as_slice).chain(last_row).enumerate()
+        {
+            let (state, corner) = self.matrix.row_mut(border).split_at_mut(n);
+            state.copy_from_slice(&gradient[..n]);
+            corner.iter_mut().zip(&self.moving).for_each(|(entry, &unknown)| *entry = gradient[unknown]);
+        }
+        self.matrix.factor(self.site.linear.jacobian(), 0.0, &self.scales).then_some(())
+    }
+
+    /// Solves for a right-hand side without gaps, and spreads the solution over all unknowns.
+    fn solve_gathered(&mut self, b: &mut [f64]) {
+        let n = self.site.space.dimension();
+        self.matrix.solve(&mut b[..self.scales.len()]);
+        let mut corner = [0.0; 4];
+        corner[..self.moving.len()].copy_from_slice(&b[n..self.scales.len()]);
+        b[n..].fill(0.0);
+        self.moving.iter().zip(corner).for_each(|(&unknown, value)| b[unknown] = value);
+    }
+}
+
+impl DefiningSystem for SteadySystem<'_> {
+    fn unknowns(&self) -> usize {
+        self.gradients[0].len()
+    }
+
+    fn linearize(&mut self, u: &[f64], row: &[f64], residual: &mut [f64]) -> bool {
+        self.assemble(u, Some(row), residual).is_some()
+    }
+
+    fn solve(&mut self, b: &mut [f64]) {
+        b[self.scales.len() - 1] = b[b.len() - 1];
+        self.solve_gathered(b);
+    }
+
+    fn weights(&self, u: &[f64], weights: &mut [f64]) {
+        let space = self.site.space;
+        // A large system's state counts as much as a small one's.
+        let share = (2.0 / space.dimension() as f64).sqrt().min(1.0);
+        for (i, weight) in weights.iter_mut().enumerate() {
+            *weight = match i {
+                _ if i < space.dimension() => share / space.scale(i, u[i]),
+                _ if i < space.width() => 1.0 / space.scale(i, u[i]),
+                // The point decides the auxiliary, so that has little say in the length of a step.
+                _ => 0.05 / (u[i].abs() + self.auxiliary_scale),
+            };
+        }
+    }
+
+    /// Entry by entry, so that a small variable cannot slip to a neighbouring branch unnoticed.
+    fn relative_error(&self, u: &[f64], error: &[f64], _: &[f64]) -> f64 {
+        let space = self.site.space;
+        let scale = |i: usize| {
+            if i < space.width() { space.fine_scale(i, u[i]) } else { u[i].abs() + self.auxiliary_scale }
+        };
+        let relative = error.iter().enumerate().map(|(i, error)| error.abs() / scale(i));
+        relative.fold(0.0, |worst, error| if error > worst || error.is_nan() { error } else { worst })
+    }
+}

@@ -1,0 +1,90 @@
+//! All curves in one plane of the parameters: seeded from lines, and then from each other.
+
+use crate::diagram::assemble;
+use crate::locus::Locus;
+use crate::special::plane_seeds;
+use crate::survey::{Line, Network};
+use crate::track::Seed;
+use crate::{Coverage, Diagram, Kind, Layout, Survey};
+
+/// The longest steps along the lines that seed curves, and along the curves themselves.
+pub(super) const LINE_STEP: f64 = 0.15;
+pub(super) const CURVE_STEP: f64 = 0.06;
+const MAX_ROUNDS: usize = 32;
+
+pub(super) struct Slice {
+    plane: [usize; 2],
+    /// One for each kind of curve that has a seed.
+    pub networks: Vec<Network>,
+    /// What is known of the lines.
+    coverage: Coverage,
+}
+
+impl Slice {
+    /// In the parameters `plane`, with any third one `fixed` at a level of the grid. Borders seed nothing,
+    /// and are followed only if they are `wanted`.
+    pub fn new(
+        survey: &Survey,
+        lines: &[Line],
+        plane: [usize; 2],
+        fixed: Option<(usize, f64)>,
+        wanted: &(dyn Fn(Kind) -> bool + Sync),
+    ) -> Self {
+        let space = &survey.space;
+        let lines: Vec<&Line> =
+            lines.iter().filter(|line| fixed.is_none_or(|(j, value)| line.fixed[j] == value)).collect();
+        let mut ranges: Vec<[f64; 2]> = space.axes.iter().map(|axis| axis.range).collect();
+        fixed.inspect(|&(j, value)| ranges[j] = [value; 2]);
+        let (descents, turning) = rayon::join(
+            || survey.descents(&lines, plane, LINE_STEP),
+            || survey.search.turning_points(&plane).within(&ranges),
+        );
+        let mut slice = Self { plane, networks: Vec::new(), coverage: Coverage::default() };
+        lines.iter().for_each(|line| slice.coverage.note(space, &line.network, false));
+        slice.coverage.lines = lines.len() + descents.len();
+        let tracks = lines.into_iter().chain(&descents).flat_map(|line| &line.network.tracks);
+        let mut seeds: Vec<(Kind, Seed)> =
+            tracks.flat_map(|track| plane_seeds(space, track, &plane)).collect();
+        seeds.extend(turning.iter().map(|fold| (Kind::Fold, Seed { certain: false, ..Seed::exact(fold) })));
+        for _ in 0..MAX_ROUNDS {
+            for (kind, seed) in
+                seeds.into_iter().filter(|&(kind, _)| !matches!(kind, Kind::Border(_)) || wanted(kind))
+            {
+                slice.network(kind).pending.push_back(seed);
+            }
+            let busy: Vec<&mut Network> =
+                slice.networks.iter_mut().filter(|network| !network.pending.is_empty()).collect();
+            let grow = |network: &mut Network| {
+                network
+                    .grow(space)
+                    .iter()
+                    .flat_map(|track| plane_seeds(space, track, &plane))
+                    .collect::<Vec<_>>()
+            };
+            seeds = survey.each(busy, grow).concat();
+            if seeds.is_empty() {
+                break;
+            }
+        }
+        slice
+    }
+
+    fn network(&mut self, kind: Kind) -> &mut Network {
+        let index = self.networks.partition_point(|network| network.locus.kind < kind);
+        if self.networks.get(index).is_none_or(|network| network.locus.kind != kind) {
+            self.networks.insert(index, Network::new(Locus::new(kind, &self.plane), CURVE_STEP));
+        }
+        &mut self.networks[index]
+    }
+
+    pub fn diagram(
+        &self,
+        survey: &Survey,
+        wanted: &(dyn Fn(Kind) -> bool + Sync),
+        layout: &Layout,
+    ) -> Diagram {
+        let mut diagram = assemble(survey, &self.networks.iter().collect::<Vec<_>>(), wanted, layout);
+        diagram.coverage.absorb(self.coverage.clone());
+        diagram
+    }
+}

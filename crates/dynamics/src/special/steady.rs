@@ -1,0 +1,145 @@
+//! The special points of a branch of equilibria: folds, crossings and Hopf points.
+
+use super::classify::Draft;
+use super::describe::finite;
+use super::{Branching, Describer, Doubt, Special, SpecialKind};
+use crate::Kind;
+use crate::continuation::Point;
+use crate::locus::{Crossing, HopfSolver, Locus, Site, SteadySystem, crossing, transversality, zero_mode};
+use crate::normal_form::{cubic_coefficient, cusp_coefficient, fold_coefficient};
+
+/// Solves the equations of `kind` from `u`, unless that fails or leads to some other point.
+pub(super) fn refine(describer: &Describer, kind: Kind, free: &[usize], u: &[f64]) -> Option<Point> {
+    let refined = SteadySystem::new(describer.space, &Locus::new(kind, free)).polish(u)?;
+    (describer.space.distance(&refined, u) < 1e-4).then_some(refined)
+}
+
+pub(super) fn with_auxiliary(point: &[f64], value: f64) -> Point {
+    point.iter().copied().chain([value]).collect()
+}
+
+pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], omega: f64) -> Option<Special> {
+    let guess = with_auxiliary(point, omega * omega);
+    let refined = refine(describer, Kind::Hopf, free, &guess).filter(|u| u[point.len()] > 0.0);
+    let u = refined.as_ref().unwrap_or(&guess);
+    let omega = u[point.len()].sqrt();
+    let mut draft = Draft::new(describer, u, 0, &[omega])?;
+    draft.doubt_if(refined.is_none(), Doubt::NotRefined);
+    draft.at.omega = Some(omega);
+    // A repeated pair has no eigenvector of its own, and l1 would be arbitrary.
+    let simple = refined.is_some() || !draft.doubts.contains(&Doubt::MoreCritical);
+    let mode = HopfSolver::mode_at(&mut draft.site, omega).filter(|_| simple);
+    if let Some(g21) = mode.as_ref().and_then(|mode| cubic_coefficient(draft.site.taylor(), mode)) {
+        draft.doubt_if(g21.re.abs() <= 1e-9 * g21.abs() + 1e-14 * omega, Doubt::Vanishes("l1"));
+    }
+    let scaled = mode.clone().and_then(|mode| describer.hopf_figures(&mut draft.site, mode, &mut draft.at));
+    draft.doubt_if(mode.is_some() && scaled.is_none(), Doubt::UnitIsZero);
+    draft.doubt_if(draft.at.l1.is_none(), Doubt::Undefined("l1"));
+    let crossing_rate = draft
+        .at
+        .speed
+        .get(free[0])
+        .map(|speed| speed * draft.site.scales[describer.space.dimension() + free[0]]);
+    draft.doubt_if(crossing_rate.is_some_and(|rate| rate.abs() < 1e-7 * omega), Doubt::NotTransversal);
+    Some(draft.finish(SpecialKind::Hopf(scaled.or(mode).map(Box::new))))
+}
+
+/// A point with a zero eigenvalue: a fold if the parameter unfolds it, else a crossing of branches.
+pub(super) fn singular(describer: &mut Describer, free: &[usize], point: &[f64]) -> Option<Special> {
+    let space = describer.space;
+    let draft = Draft::new(describer, point, 1, &[])?;
+    let zeros = draft
+        .at
+        .eigenvalues
+        .iter()
+        .flat_map(|all| &all.0)
+        .filter(|value| value.abs() < 1e-9 * space.rate)
+        .count();
+    let strength = transversality(&mut Site::at(space, point)?, free);
+    if strength.is_none() || (zeros > 1 && !(strength > Some(1e-3))) {
+        return Some(
+            Draft::new(describer, point, zeros.max(2), &[])?.finish(SpecialKind::Branch(Branching::Multiple)),
+        );
+    }
+    let may_cross = !(strength > Some(1e-3));
+    let exact =
+        may_cross.then(|| refine(describer, Kind::Branch, free, &with_auxiliary(point, 0.0))).flatten();
+    let is_perfect = |u: &Point| {
+        let crossing = Site::at(space, u).and_then(|mut site| crossing(&mut site, free[0]));
+        crossing.is_some_and(|crossing| u[point.len()].abs() < 1e-13 * crossing.curvature.max(space.rate))
+    };
+    if let Some(u) = exact.filter(is_perfect) {
+        return branch(describer, free[0], &u);
+    }
+    if !(strength > Some(1e-6)) {
+        return branch(describer, free[0], point);
+    }
+    let refined = refine(describer, Kind::Fold, free, point);
+    let mut draft = Draft::new(describer, refined.as_deref().unwrap_or(point), 1, &[])?;
+    draft.doubt_if(refined.is_none(), Doubt::NotRefined);
+    if let Some(mode) = zero_mode(&mut draft.site) {
+        let scaled = fold_coefficient(draft.site.taylor(), &mode);
+        draft.check("a", scaled, space.rate);
+        draft.at.a = describer.fold_figure(&mut draft.site, mode);
+        draft.doubt_if(scaled.is_finite() && draft.at.a.is_none(), Doubt::UnitIsZero);
+    }
+    Some(draft.finish(SpecialKind::Fold))
+}
+
+fn branch(describer: &mut Describer, parameter: usize, u: &[f64]) -> Option<Special> {
+    let mut draft = Draft::new(describer, u, 1, &[])?;
+    let crossing = crossing(&mut draft.site, parameter).filter(|crossing| crossing.directions.len() == 2);
+    let (Some(crossing), Some(mode)) = (crossing, zero_mode(&mut draft.site)) else {
+        return Some(draft.finish(SpecialKind::Branch(Branching::Unresolved)));
+    };
+    let entering = entering_branch(describer, &draft.at.point, &crossing);
+    let branching = if crossing.pitchfork {
+        let scaled = cusp_coefficient(draft.site.taylor(), &mode).unwrap_or(f64::NAN);
+        draft.check("c", scaled, describer.space.rate);
+        let c = describer
+            .normalise(&draft.site, mode)
+            .and_then(|mode| cusp_coefficient(draft.site.taylor(), &mode));
+        Branching::Pitchfork {
+            c: c.and_then(finite),
+            backward: entering.and(finite(scaled)).map(|c| c > 0.0),
+        }
+    } else {
+        draft.at.a = describer.fold_figure(&mut draft.site, mode);
+        Branching::Transcritical { backward: entering.map(|speed| speed > 0.0) }
+    };
+    Some(draft.finish(SpecialKind::Branch(branching)))
+}
+
+/// Where one branch stays in a face and the other enters the domain from it, the rate at which the
+/// critical eigenvalue moves along the entering one.
+fn entering_branch(describer: &mut Describer, point: &[f64], crossing: &Crossing) -> Option<f64> {
+    const REACH: f64 = 1e-6;
+    let on_face: Vec<bool> = describer.walls.margins(point).map(|margin| margin < 1e-9).collect();
+    let mut inwards = |direction: &Point| -> Vec<f64> {
+        let moved =
+            |sign: f64| point.iter().zip(direction).map(|(x, d)| x + sign * REACH * d).collect::<Point>();
+        let behind: Vec<f64> = describer.walls.margins(&moved(-1.0)).collect();
+        let ahead = moved(1.0);
+        let slopes = describer
+            .walls
+            .margins(&ahead)
+            .zip(behind)
+            .map(|(ahead, behind)| (ahead - behind) / (2.0 * REACH));
+        slopes
+            .zip(&on_face)
+            .filter(|(_, on_face)| **on_face)
+            .map(|(slope, _)| if slope.abs() < 1e-7 { 0.0 } else { slope })
+            .collect()
+    };
+    let slopes = [inwards(&crossing.directions[0]), inwards(&crossing.directions[1])];
+    // The faces that hold one of the two branches tell which way the other enters.
+    [(0, 1), (1, 0)].into_iter().find_map(|(leaves, stays)| {
+        let sign = slopes[leaves]
+            .iter()
+            .zip(&slopes[stays])
+            .find(|(leaves, stays)| **leaves != 0.0 && **stays == 0.0)?
+            .0
+            .signum();
+        slopes[leaves].iter().all(|slope| slope * sign >= 0.0).then(|| sign * crossing.speeds[leaves])
+    })
+}

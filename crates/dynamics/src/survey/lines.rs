@@ -1,0 +1,108 @@
+//! The branches of equilibria along the lines of the grid.
+
+use super::{Network, Survey, product};
+use crate::locus::Locus;
+use crate::track::{Seed, Walker};
+use crate::{Axis, Kind};
+
+/// How often branches are handed from line to line.
+const MAX_ROUNDS: usize = 8;
+
+/// All branches over one parameter, with the others fixed.
+pub(crate) struct Line {
+    /// The varied parameters, of which the moving one is NaN.
+    pub fixed: Vec<f64>,
+    pub network: Network,
+}
+
+impl Line {
+    pub fn new(parameter: usize, through: &[f64], largest_step: f64) -> Self {
+        let mut fixed = through.to_vec();
+        fixed[parameter] = f64::NAN;
+        Self { fixed, network: Network::new(Locus::new(Kind::Equilibrium, &[parameter]), largest_step) }
+    }
+
+    pub fn parameter(&self) -> usize {
+        self.network.locus.free[0]
+    }
+
+    fn passes(&self, parameters: &[f64]) -> bool {
+        self.fixed.iter().zip(parameters).all(|(fixed, p)| fixed.is_nan() || fixed == p)
+    }
+}
+
+impl Survey<'_> {
+    /// Follows every branch along every line of the grid.
+    pub(crate) fn lines(&self, largest_step: f64) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for parameter in 0..self.levels.len() {
+            let mut levels = self.levels.clone();
+            levels[parameter].truncate(1);
+            lines.extend(product(&levels).iter().map(|through| Line::new(parameter, through, largest_step)));
+        }
+        for (parameters, found) in &self.nodes {
+            for line in lines.iter_mut().filter(|line| line.passes(parameters)) {
+                line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
+            }
+        }
+        self.seed_closed_branches(&mut lines);
+        // Where every node's search is complete, one line has nothing to tell another.
+        let exchange = self.levels.len() > 1 && self.nodes.iter().any(|node| node.1.gap.is_some());
+        for _ in 0..MAX_ROUNDS {
+            let busy: Vec<&mut Line> =
+                lines.iter_mut().filter(|line| !line.network.pending.is_empty()).collect();
+            let handed = self.each(busy, |line| self.grow_line(line, exchange));
+            for (parameter, seed) in handed.into_iter().flatten() {
+                let others = lines.iter_mut().filter(|line| {
+                    line.parameter() != parameter && line.passes(&seed.u[self.space.dimension()..])
+                });
+                others.for_each(|line| line.network.pending.push_back(seed.clone()));
+            }
+        }
+        lines
+    }
+
+    /// Returns the points at which the new branches cross other lines, if they are to be exchanged.
+    fn grow_line(&self, line: &mut Line, exchange: bool) -> Vec<(usize, Seed)> {
+        let (parameter, locus) = (line.parameter(), line.network.locus.clone());
+        let tracks = line.network.grow(&self.space);
+        if !exchange {
+            return Vec::new();
+        }
+        let mut walker = Walker::new(&self.space, &locus);
+        let mut seeds = Vec::new();
+        for track in tracks {
+            for &level in &self.levels[parameter] {
+                let crossings = walker.crossings(track, self.space.dimension() + parameter, level);
+                seeds.extend(
+                    crossings
+                        .into_iter()
+                        .map(|(_, node)| (parameter, Seed { certain: false, ..Seed::exact(&node.u) })),
+                );
+            }
+        }
+        seeds
+    }
+
+    /// Seeds the folds on the outermost lines, since an isola may lie between two nodes. Sheets that
+    /// reach no such line have a closed fold curve, which is seeded from its own turning points.
+    fn seed_closed_branches(&self, lines: &mut [Line]) {
+        let axes = &self.space.axes;
+        let is_outermost = |line: &&mut Line| {
+            line.fixed.iter().zip(axes).all(|(fixed, axis)| fixed.is_nan() || axis.range.contains(fixed))
+        };
+        let mut outermost: Vec<&mut Line> = lines.iter_mut().filter(is_outermost).collect();
+        let by_parameter = outermost.chunk_by_mut(|a, b| a.parameter() == b.parameter()).collect();
+        self.each(by_parameter, |lines: &mut [&mut Line]| {
+            let turning = self.search.turning_points(&[lines[0].parameter()]);
+            for line in lines {
+                let range =
+                    |(&fixed, axis): (&f64, &Axis)| if fixed.is_nan() { axis.range } else { [fixed; 2] };
+                let ranges: Vec<[f64; 2]> = line.fixed.iter().zip(axes).map(range).collect();
+                line.network.pending.extend(
+                    turning.within(&ranges).iter().map(|fold| Seed { certain: false, ..Seed::exact(fold) }),
+                );
+            }
+        });
+    }
+}

@@ -1,0 +1,114 @@
+//! Finding where curves are, from the domain and the ranges alone.
+//!
+//! All equilibria are sought at the nodes of a grid over the parameters, and their branches are followed
+//! along the grid's lines. Every curve that crosses a line shows there as a special point.
+
+mod descent;
+mod lines;
+mod network;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+pub(crate) use lines::Line;
+pub(crate) use network::Network;
+
+use crate::equilibria::{Effort, Equilibria, Search};
+use crate::{Axis, Coverage, Space, VectorField};
+
+/// The grid's inner levels avoid round numbers, at which models have their symmetries.
+const SWEEP_LEVELS: [f64; 11] =
+    [0.0, 0.0413, 0.1327, 0.2519, 0.3761, 0.5107, 0.6337, 0.7583, 0.8741, 0.9613, 1.0];
+const PLANE_LEVELS: [f64; 5] = [0.0, 0.2371, 0.5137, 0.7683, 1.0];
+
+/// Takes the tasks done and the tasks known so far. Any thread may call it.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// The equilibria at the nodes of the grid, and the scales that they suggest.
+pub struct Survey<'a> {
+    pub space: Space<'a>,
+    pub search: Search<'a>,
+    /// For each varied parameter, its values on the grid, in increasing order.
+    pub(crate) levels: Vec<Vec<f64>>,
+    /// Each node's parameters and equilibria.
+    nodes: Vec<(Vec<f64>, Equilibria)>,
+    progress: Progress<'a>,
+    tasks: [AtomicUsize; 2],
+}
+
+impl<'a> Survey<'a> {
+    /// There is one axis for each of the field's varied parameters. A `local` survey looks only for the
+    /// equilibrium that is reached from the initial state.
+    pub fn new(field: &'a VectorField, axes: Vec<Axis>, local: bool, progress: Progress<'a>) -> Self {
+        let ranges: Vec<[f64; 2]> = axes.iter().map(|axis| axis.range).collect();
+        let search = Search::new(field, &ranges, local);
+        let base = field
+            .system()
+            .varied
+            .iter()
+            .zip(&ranges)
+            .map(|(varied, range)| varied.value.max(range[0]).min(range[1]));
+        let base: Vec<f64> = base.collect();
+        let fractions: &[f64] = if axes.len() == 1 { &SWEEP_LEVELS } else { &PLANE_LEVELS };
+        // The initial state is a hint only at the parameters' own values.
+        let levels_of =
+            |(axis, &own): (&Axis, &f64)| levels(axis, fractions, search.is_heuristic().then_some(own));
+        let levels: Vec<Vec<f64>> = axes.iter().zip(&base).map(levels_of).collect();
+        let grid = if local { vec![base] } else { product(&levels) };
+        let done = AtomicUsize::new(0);
+        let count = grid.len();
+        let search_at = |parameters: Vec<f64>| {
+            let found = search.at(&parameters, Effort::Seeding);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * count);
+            (parameters, found)
+        };
+        let nodes: Vec<_> = grid.into_par_iter().map(search_at).collect();
+        let samples: Vec<&[f64]> = nodes.iter().flat_map(|node| &node.1.points).map(Vec::as_slice).collect();
+        let space = Space::new(field, axes, search.sizes(), &samples);
+        Self { space, search, levels, nodes, progress, tasks: [done, AtomicUsize::new(count)] }
+    }
+
+    /// Does `work` on each item in parallel, and counts it as progress.
+    pub(crate) fn each<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+        let [done, known] = &self.tasks;
+        known.fetch_add(items.len(), Ordering::Relaxed);
+        let counted = |item| {
+            let result = work(item);
+            (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, known.load(Ordering::Relaxed));
+            result
+        };
+        items.into_par_iter().map(counted).collect()
+    }
+
+    /// What the searches at the nodes have shown.
+    pub(crate) fn coverage(&self) -> Coverage {
+        let found = || self.nodes.iter().map(|node| &node.1);
+        Coverage {
+            searches: self.nodes.len(),
+            proved: found().filter(|found| found.gap.is_none()).count(),
+            gap: found().find_map(|found| found.gap.clone()),
+            continua: found().filter_map(|found| found.continuum.clone()).collect(),
+            ..Coverage::default()
+        }
+    }
+}
+
+fn levels(axis: &Axis, fractions: &[f64], own: Option<f64>) -> Vec<f64> {
+    let mut levels: Vec<f64> = fractions.iter().map(|&fraction| axis.at(fraction)).chain(own).collect();
+    let [lower, upper] = axis.range;
+    if !axis.log && lower > 0.0 && upper > 200.0 * lower {
+        // Even levels would leave the lower decades of such a range unsearched.
+        levels.extend([0.3, 0.6].map(|fraction| Axis { log: true, ..*axis }.at(fraction)));
+    }
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    levels
+}
+
+/// Every choice of one value from each list.
+fn product(lists: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    lists.iter().fold(vec![Vec::new()], |heads, list| {
+        heads.iter().flat_map(|head| list.iter().map(move |&value| [&head[..], &[value]].concat())).collect()
+    })
+}

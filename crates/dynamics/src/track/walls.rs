@@ -1,0 +1,67 @@
+//! Where a curve stands with respect to the faces of the domain.
+
+use bifurc_algebra::Vector;
+use bifurc_expr::Evaluator;
+
+use crate::Space;
+
+pub(crate) struct Walls<'a> {
+    space: &'a Space<'a>,
+    margins: Evaluator<'a>,
+}
+
+impl<'a> Walls<'a> {
+    /// A curve that runs within a face may stray from it by this much through rounding.
+    pub const TOLERANCE: f64 = 1e-10;
+
+    pub fn new(space: &'a Space<'a>) -> Self {
+        Self { space, margins: space.field.domain().margins().evaluator(()) }
+    }
+
+    /// The distance of `point` from each face in scaled units, positive inside.
+    pub fn margins(&mut self, point: &[f64]) -> impl Iterator<Item = f64> {
+        let scales: Vector<f64> =
+            (0..self.space.dimension()).map(|i| self.space.scale(i, point[i])).collect();
+        let faces = self.space.field.domain().faces();
+        self.margins.run(point).iter().zip(faces).map(move |(margin, face)| margin / face.size(&scales))
+    }
+
+    pub fn margin(&mut self, face: usize, point: &[f64]) -> f64 {
+        self.margins(point).nth(face).unwrap_or(f64::NAN)
+    }
+
+    pub fn contain(&mut self, point: &[f64]) -> bool {
+        self.margins(point).all(|margin| margin >= -Self::TOLERANCE)
+    }
+
+    /// The face that is crossed first on the straight way from `inside` to `outside`.
+    pub fn first_crossed(&mut self, inside: &[f64], outside: &[f64]) -> Option<usize> {
+        let before: Vec<f64> = self.margins(inside).collect();
+        let crossed = self.margins(outside).enumerate().filter(|&(_, after)| after < -Self::TOLERANCE);
+        // A face along which the curve has run is left to second order, after any that it runs into.
+        let fraction = |face: usize, after: f64| {
+            if before[face] > Self::TOLERANCE { before[face] / (before[face] - after) } else { 1.0 }
+        };
+        crossed
+            .map(|(face, after)| (fraction(face, after), face))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|first| first.1)
+    }
+
+    /// Moves a point that is within `reach` of faces onto them, so that none is reported outside.
+    pub fn snap(&mut self, point: &mut [f64], reach: f64) {
+        let near: Vector<usize> = self
+            .margins(point)
+            .enumerate()
+            .filter(|&(_, margin)| margin != 0.0 && margin < reach)
+            .map(|near| near.0)
+            .collect();
+        for index in near {
+            let face = self.space.field.domain().faces()[index];
+            if let Some(i) = face.state {
+                point[i] +=
+                    if face.upper { self.margins.outputs()[index] } else { -self.margins.outputs()[index] };
+            }
+        }
+    }
+}
