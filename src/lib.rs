@@ -18,7 +18,9 @@
 
 #![warn(missing_docs)]
 
-pub use bifurc_analysis::{Error, Model, Options, Outcome, Overrides, Progress, simulate};
+pub use bifurc_analysis::{
+    Error, Model, Options, Outcome, Overrides, Progress, diagram, equilibria, simulate, sweep, trace,
+};
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.
 pub mod outcome {

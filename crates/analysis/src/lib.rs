@@ -7,6 +7,7 @@ mod error;
 mod model;
 mod options;
 mod simulate;
+mod steady;
 
 pub use bifurc_report::*;
 
@@ -14,3 +15,4 @@ pub use error::Error;
 pub use model::{Model, Overrides};
 pub use options::{Options, Progress};
 pub use simulate::simulate;
+pub use steady::{diagram, equilibria, sweep, trace};

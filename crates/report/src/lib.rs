@@ -8,7 +8,7 @@ mod document;
 mod files;
 mod json;
 mod markup;
-mod number;
+pub mod number;
 mod outcome;
 mod plot;
 mod summary;

@@ -3,12 +3,12 @@
 use crate::Values;
 
 /// Significant digits that are enough to see where something is.
-pub(crate) const BRIEF: usize = 6;
+pub const BRIEF: usize = 6;
 /// Significant digits of a point that was solved for.
 pub(crate) const FULL: usize = 10;
 
 /// `value` to at most `digits` significant digits, in a form that a spec or a flag accepts.
-pub(crate) fn number(value: f64, digits: usize) -> String {
+pub fn number(value: f64, digits: usize) -> String {
     if value == 0.0 {
         return "0".to_owned();
     }
@@ -31,7 +31,7 @@ fn without_trailing_zeros(decimal: &str) -> &str {
 }
 
 /// `a = 1, b = 2`. A long list is cut short, since a discretised model has thousands of variables.
-pub(crate) fn assignments(values: &Values, digits: usize) -> String {
+pub fn assignments(values: &Values, digits: usize) -> String {
     listed(values.iter().map(|(name, value)| format!("{name} = {}", number(value, digits))), 16)
 }
 

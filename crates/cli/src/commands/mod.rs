@@ -1,6 +1,7 @@
 //! The table of commands. One that needs more than a line to run has a file of its own here.
 
 mod completions;
+mod trace;
 
 use bifurc_analysis::{self as analysis, Error};
 
@@ -19,6 +20,28 @@ pub struct Subcommand {
 
 /// In the order of the help.
 pub const COMMANDS: &[Subcommand] = &[
+    trace::COMMAND,
+    Subcommand {
+        name: "diagram",
+        about: "Trace all bifurcation curves in a plane, and say what lives between them",
+        example: "specs/ruan-wang.ron --range B=4:12 --range n=1.1:4",
+        flags: &[SPEC, PLANE, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, LOG],
+        run: |call| call.analyse(analysis::diagram),
+    },
+    Subcommand {
+        name: "sweep",
+        about: "Follow all branches of equilibria over one parameter",
+        example: "specs/ruan-wang.ron --vary B --set n=2 --y I",
+        flags: &[SPEC, VARY, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
+        run: |call| call.analyse(analysis::sweep),
+    },
+    Subcommand {
+        name: "equilibria",
+        about: "Find and classify all equilibria in the domain",
+        example: "specs/varicella.ron --set phi=0.25",
+        flags: &[SPEC, LOCAL, SET, DOMAIN, INITIAL],
+        run: |call| call.analyse(analysis::equilibria),
+    },
     Subcommand {
         name: "simulate",
         about: "Follow one solution in time, from the initial state",

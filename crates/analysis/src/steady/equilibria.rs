@@ -1,0 +1,57 @@
+//! All equilibria at fixed parameters.
+
+use bifurc_dynamics::equilibria::{Effort, Equilibria, Search};
+use bifurc_report::{Command, Outcome};
+
+use super::coverage::{reason, suggest_domain};
+use super::study::Study;
+use crate::{Error, Model, Options};
+
+/// Every equilibrium in the domain with its eigenvalues and type, and whether it is proved that there is
+/// no other.
+pub fn equilibria(model: &Model, options: &Options) -> Result<Outcome, Error> {
+    let study = Study::new(model, Command::Equilibria, &[], options)?;
+    let mut outcome = study.outcome();
+    study.add_equilibria(&mut outcome)?;
+    Ok(outcome)
+}
+
+impl Study<'_> {
+    /// For a study without varied parameters: finds the equilibria, and puts them into `outcome`.
+    pub fn add_equilibria(&self, outcome: &mut Outcome) -> Result<Equilibria, Error> {
+        self.options.progress.report("Searching for equilibria", 0, 0);
+        let search = Search::new(&self.field, &[], self.options.local);
+        let found = search.at(&[], Effort::Thorough);
+        if found.points.is_empty() {
+            self.check_defined(&search)?;
+        }
+        let mut converter = self.converter();
+        outcome.equilibria = found.points.iter().map(|point| converter.equilibrium(point)).collect();
+        let isolated = found.continuum.is_none() && self.field.system().free_totals.is_empty();
+        (outcome.complete, outcome.isolated) = (Some(found.gap.is_none()), Some(isolated));
+        outcome.search =
+            found.gap.as_ref().map(|gap| format!("There may be others: {}.", reason(gap, &mut converter)));
+        if let Some(point) = &found.continuum {
+            let place = converter.phrase(point);
+            outcome.notes.push(format!(
+                "A continuum of equilibria passes through {place}. Only isolated ones are listed."
+            ));
+        }
+        suggest_domain(outcome, found.gap.as_ref(), &converter);
+        Ok(found)
+    }
+
+    /// Finding nothing is no result if the field cannot be evaluated anywhere.
+    pub(super) fn check_defined(&self, search: &Search) -> Result<(), Error> {
+        let system = self.field.system();
+        let parameters: Vec<f64> = self.axes.iter().map(|axis| axis.at(0.5)).collect();
+        let Some((equation, point, value)) = search.undefined(&parameters) else { return Ok(()) };
+        let variable = &self.model.inner.variables[system.kept[equation]];
+        let state = self.converter().phrase(&point);
+        let message = format!(
+            "the equation of `{}` gives {value} at {state}, and the field is not finite at any other state that was tried",
+            variable.name
+        );
+        Err(Error::NoResult(variable.place.error(message).to_string()))
+    }
+}

@@ -1,0 +1,13 @@
+//! The operations on equilibria and their bifurcations.
+
+mod convert;
+mod coverage;
+mod equilibria;
+mod meaning;
+mod plane;
+mod study;
+mod sweep;
+
+pub use equilibria::equilibria;
+pub use plane::{diagram, trace};
+pub use sweep::sweep;
