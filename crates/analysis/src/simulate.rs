@@ -1,6 +1,5 @@
 //! `simulate`: one solution in time.
 
-use bifurc_dynamics::VectorField;
 use bifurc_expr::{Expr, Tape};
 use bifurc_orbits::integrate::{Ending, Flow, Request, Stop};
 use bifurc_orbits::series::{Recorder, Series};
@@ -83,15 +82,35 @@ pub fn simulate(model: &Model, time: f64, options: &Options) -> Result<Outcome, 
     Ok(outcome)
 }
 
-/// The values that are `given`, or that the invariants fix.
+/// Fills in each value that an invariant fixes, by being linear in its variable and having no other unknown.
+pub(crate) fn completed(model: &Model, given: &[Option<f64>]) -> Vec<Option<f64>> {
+    let (inner, mut values) = (&model.inner, given.to_vec());
+    let mut graph = inner.graph.clone();
+    let variables = inner.variables.iter().map(|variable| variable.symbol);
+    let inputs: Vec<Expr> =
+        variables.chain(inner.parameters.iter().map(|parameter| parameter.symbol)).collect();
+    for invariant in &inner.invariants {
+        let residual = graph.sub(invariant.left, invariant.right);
+        let used = graph.symbols(&[residual]);
+        let unknown: Vec<usize> =
+            (0..values.len()).filter(|&i| values[i].is_none() && used.contains(&inputs[i])).collect();
+        let [variable] = unknown[..] else { continue };
+        let slope = graph.derivative(residual, inputs[variable]);
+        if !graph.symbols(&[slope]).contains(&inputs[variable]) {
+            let state = values.iter().map(|value| value.unwrap_or(0.0));
+            let point: Vec<f64> = state.chain(model.parameters().map(|(_, value)| value)).collect();
+            let root = graph.div(residual, slope);
+            let value = 0.0 - Tape::new(&graph, &inputs, &[root]).evaluator::<f64>(()).run(&point)[0];
+            values[variable] = value.is_finite().then_some(value);
+        }
+    }
+    values
+}
+
 fn initial_state(model: &Model, given: &[Option<f64>]) -> Result<Vec<f64>, Error> {
-    let through_invariants = || {
-        let field = VectorField::new(model.system(&[]).ok()?);
-        let reduced: Vec<f64> = field.initial_state(&[]).into_iter().collect::<Option<_>>()?;
-        Some(field.whole_state().evaluator::<f64>(()).run(&reduced).to_vec())
-    };
-    given.iter().copied().collect::<Option<_>>().or_else(through_invariants).ok_or_else(|| {
-        let missing = model.variables().zip(given).filter(|(_, value)| value.is_none());
+    let given = completed(model, given);
+    given.iter().copied().collect::<Option<_>>().ok_or_else(|| {
+        let missing = model.variables().zip(&given).filter(|(_, value)| value.is_none());
         let flags: Vec<String> = missing.map(|(name, _)| format!("--initial {name}=VALUE")).collect();
         let error = bifurc_model::Error::new("a simulation needs an initial value for every variable");
         Error::input(error.help(format!("fill in `initial` in the spec, or add {}", flags.join(" "))))

@@ -98,6 +98,7 @@ impl<'a> Driver<'a> {
         let leg = Leg {
             // The Jacobian of the sliding motion is not known.
             method: if self.rates.borrow().is_sliding() { Method::Explicit } else { self.gauge.method },
+            pattern: &flow.pattern,
             start: &start,
             times: [self.now.time, flow.switches.next_change(parameters, self.now.time, duration)],
             first_step: self.gauge.step,

@@ -13,6 +13,8 @@ const ONSET: f64 = 1e-30;
 const LEAST_TOLERANCE: f64 = 1e-290;
 /// How far a variable's size may drift from its scale in an implicit leg.
 const DRIFT: f64 = 1e5;
+/// The most variables for the implicit method, whose three matrices then take 600 MB.
+const MOST_IMPLICIT: usize = 5000;
 const POWER_ITERATIONS: usize = 24;
 
 pub struct Gauge {
@@ -102,8 +104,9 @@ impl Gauge {
         let stiffness =
             self.step * spectral_radius(rates, dimension) / (100.0 * self.tolerance.powf(0.2)).min(2.5);
         self.stiff_reviews = if stiffness > 1.0 { self.stiff_reviews + 1 } else { 0 };
-        // The implicit method must earn its dense factorisations.
-        let is_worth_it = remaining / self.step > 200.0 + (dimension * dimension) as f64;
+        // The implicit method must earn its start and its dense matrices.
+        let is_worth_it =
+            remaining / self.step > 200.0 + 10.0 * dimension as f64 && dimension <= MOST_IMPLICIT;
         match self.method {
             Method::Explicit if self.stiff_reviews >= 2 && is_worth_it => Method::Implicit,
             Method::Implicit if stiffness < 0.05 => Method::Explicit,

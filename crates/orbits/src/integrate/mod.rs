@@ -5,6 +5,7 @@
 
 mod driver;
 mod gauge;
+mod newton;
 mod rates;
 mod solver;
 mod switches;

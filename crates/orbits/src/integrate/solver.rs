@@ -3,13 +3,15 @@
 use std::cell::{RefCell, RefMut};
 use std::ops::ControlFlow;
 
+use bifurc_dynamics::linalg::Pattern;
 use diffsol::{
-    BdfState, ConstantOp, DenseMatrix, DiffsolError, Matrix, NalgebraContext, NalgebraLU, NalgebraMat,
-    NalgebraVec, NonLinearOp, NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef,
-    OdeSolverMethod, OdeSolverState, OdeSolverStopReason, Op, RkState, UnitCallable, Vector, VectorCommon,
+    Bdf, BdfState, ConstantOp, DenseMatrix, DiffsolError, Matrix, NalgebraContext, NalgebraMat, NalgebraVec,
+    NonLinearOp, NonLinearOpJacobian, OdeBuilder, OdeEquations, OdeEquationsRef, OdeSolverMethod,
+    OdeSolverState, OdeSolverStopReason, Op, RkState, UnitCallable, Vector, VectorCommon,
 };
 
 use super::Step;
+use super::newton::NewtonMatrix;
 use super::rates::Rates;
 
 type Column = NalgebraVec<f64>;
@@ -28,6 +30,8 @@ pub enum Method {
 
 pub struct Leg<'a> {
     pub method: Method,
+    /// Of the Jacobian.
+    pub pattern: &'a Pattern,
     pub start: &'a [f64],
     /// The times of the start and the end, in either order.
     pub times: [f64; 2],
@@ -78,7 +82,7 @@ fn solve(
             let mut state = BdfState::new(&problem, 1)?;
             // The formulas start at order 1, whose error is the square of the step.
             *state.as_mut().h = first_step * leg.tolerance.powf(0.3);
-            march(problem.bdf_solver::<NalgebraLU<f64>>(state)?, equations, visit)
+            march(Bdf::<_, _>::new(&problem, state, NewtonMatrix::new(leg.pattern))?, equations, visit)
         }
     }
 }
