@@ -1,0 +1,88 @@
+//! The reference cases of `tests/cases`: one test for each level and case.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::check::check;
+use crate::program::source;
+
+macro_rules! cases {
+    ($($(#[$attribute:meta])* $level:ident: $cases:tt)*) => {
+        $(cases!(@level $level, $cases, $(#[$attribute])*);)*
+        const LEVELS: &[(&str, &[&str])] = &[$((stringify!($level), $level::CASES)),*];
+    };
+    (@level $level:ident, [$($case:ident,)*], $(#[$attribute:meta])?) => {
+        mod $level {
+            pub const CASES: &[&str] = &[$(stringify!($case)),*];
+            cases!(@tests $level, [$(#[$attribute])?], $($case)*);
+        }
+    };
+    (@tests $level:ident, $attributes:tt, $($case:ident)*) => { $(cases!(@test $level, $attributes, $case);)* };
+    (@test $level:ident, [$($attribute:tt)*], $case:ident) => {
+        #[test]
+        $($attribute)*
+        fn $case() {
+            super::check_level(stringify!($level), stringify!($case));
+        }
+    };
+}
+
+cases! {
+    #[ignore = "the command does not exist yet"]
+    hopf: [
+        bautin_form, biocontrol, ruan_wang_bautin, ruan_wang, varicella, xiao_ruan,
+    ]
+    #[ignore = "the command does not exist yet"]
+    equilibria: [
+        backward_bifurcation, biocontrol, bykov, conserved, general_powers, hodgkin_huxley, isola, lorenz63,
+        lorenz84_extended, morris_lecar, rossler, seciar, simplex, varicella, xiao_ruan,
+    ]
+    #[ignore = "the command does not exist yet"]
+    sweep: [
+        backward_bifurcation, bykov, conserved, hodgkin_huxley, isola, leprosy, lorenz63, lorenz84_extended,
+        morris_lecar, rossler, ruan_wang_bautin, ruan_wang, simplex, varicella, xiao_ruan,
+    ]
+    #[ignore = "the command does not exist yet"]
+    plane: [
+        bautin_form, bykov, general_powers, isola, lorenz84_extended, morris_lecar, ruan_wang_bautin,
+        ruan_wang, xiao_ruan,
+    ]
+    #[ignore = "the command does not exist yet"]
+    exact: [
+        leprosy, ruan_wang, seciar, varicella, xiao_ruan,
+    ]
+    #[ignore = "the command does not exist yet"]
+    cycles: [
+        bautin_form, bykov, conserved, hodgkin_huxley, lorenz63, lorenz84_extended, morris_lecar, rossler,
+        ruan_wang, varicella,
+    ]
+}
+
+fn runs(spec: &Path) -> Vec<Value> {
+    let case: Value = serde_json::from_slice(&fs::read(spec.with_extension("json")).unwrap()).unwrap();
+    case["runs"].as_array().unwrap().clone()
+}
+
+fn check_level(level: &str, case: &str) {
+    let spec = source(&format!("tests/cases/{}.ron", case.replace('_', "-")));
+    runs(&spec).iter().filter(|run| run["level"] == level).for_each(|run| check(&spec, run));
+}
+
+#[test]
+fn every_run_belongs_to_a_test_and_every_test_has_a_run() {
+    let mut on_disk = BTreeSet::new();
+    for entry in fs::read_dir(source("tests/cases")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|extension| extension == "ron") {
+            let case = path.file_stem().unwrap().to_string_lossy().replace('-', "_");
+            on_disk
+                .extend(runs(&path).iter().map(|run| format!("{}::{case}", run["level"].as_str().unwrap())));
+        }
+    }
+    let tests =
+        LEVELS.iter().flat_map(|(level, cases)| cases.iter().map(move |case| format!("{level}::{case}")));
+    assert_eq!(on_disk, tests.collect());
+}

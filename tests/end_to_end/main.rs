@@ -1,0 +1,8 @@
+//! Tests of the built program, as its users run it.
+
+mod cases;
+mod check;
+mod command_line;
+mod formula;
+mod program;
+mod simulate;
