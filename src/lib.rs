@@ -19,7 +19,8 @@
 #![warn(missing_docs)]
 
 pub use bifurc_analysis::{
-    Error, Model, Options, Outcome, Overrides, Progress, diagram, equilibria, simulate, sweep, trace,
+    Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, simulate,
+    sweep, trace,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.

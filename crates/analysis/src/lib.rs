@@ -3,6 +3,7 @@
 //! This crate joins the engine to the result types. The `bifurc` package re-exports a part of it, so no type
 //! of the engine's crates may appear in a public signature here.
 
+mod derive;
 mod error;
 mod model;
 mod options;
@@ -11,6 +12,7 @@ mod steady;
 
 pub use bifurc_report::*;
 
+pub use derive::{Subject, derive};
 pub use error::Error;
 pub use model::{Model, Overrides};
 pub use options::{Options, Progress};

@@ -1,4 +1,6 @@
 //! Closed forms and proofs of claims.
 
 pub mod characteristic;
+pub mod derive;
+mod locus;
 pub mod ring;

@@ -1,6 +1,7 @@
 //! The table of commands. One that needs more than a line to run has a file of its own here.
 
 mod completions;
+mod derive;
 mod trace;
 
 use bifurc_analysis::{self as analysis, Error};
@@ -52,5 +53,6 @@ pub const COMMANDS: &[Subcommand] = &[
             call.analyse(|model, options| analysis::simulate(model, model.evaluate(&time)?, options))
         },
     },
+    derive::COMMAND,
     completions::COMMAND,
 ];

@@ -8,7 +8,7 @@ mod convert;
 mod sign;
 
 use bifurc_algebra::{Field, Polynomial, Rational, RationalFunction};
-use bifurc_expr::{Expr, ExprMap, Graph};
+use bifurc_expr::{Expr, ExprMap, Graph, Node};
 
 pub use sign::Sign;
 
@@ -90,6 +90,33 @@ impl Ring {
         Some(&base.denominator().shifted(variable, *degree) - &base.numerator())
     }
 
+    /// Whether `variable` occurs in `polynomial`, itself or under an atom that is not `independent`.
+    pub fn depends(&self, polynomial: &Polynomial, variable: usize, independent: &[usize]) -> bool {
+        let hides =
+            |atom: usize| !independent.contains(&atom) && self.symbols_under(atom).contains(&variable);
+        polynomial.variables().into_iter().any(|other| other == variable || hides(other))
+    }
+
+    /// Puts `value`, which must not depend on it, for `variable`, also under the atoms that are not
+    /// `independent`. `None` if the result is undefined.
+    pub fn substitute(
+        &mut self,
+        function: &RationalFunction,
+        variable: usize,
+        value: &RationalFunction,
+        independent: &[usize],
+    ) -> Option<RationalFunction> {
+        let mut result = function.substitute(variable, value)?;
+        for atom in function.variables() {
+            if !independent.contains(&atom) && self.symbols_under(atom).contains(&variable) {
+                let replacement = [(self.meaning(variable), self.expression(value))].into_iter().collect();
+                let moved = self.graph.substitute(&[self.meaning(atom)], &replacement)[0];
+                result = result.substitute(atom, &self.convert(moved)?)?;
+            }
+        }
+        Some(result)
+    }
+
     /// The function as a quotient of products of expanded polynomials.
     pub fn expression(&mut self, function: &RationalFunction) -> Expr {
         let factors = function.factors().map(|(factor, exponent)| match factor.term_count() {
@@ -108,6 +135,18 @@ impl Ring {
             self.quotient(&coefficient, &powers)
         };
         let terms: Vec<Expr> = polynomial.terms().map(term).collect();
+        self.sum(terms)
+    }
+
+    /// The sum, begun with a term that has no minus sign if there is one.
+    pub fn sum(&mut self, mut terms: Vec<Expr>) -> Expr {
+        let is_plus = |&term: &Expr| {
+            !matches!(self.graph.node(term), Node::Neg(_))
+                && !self.graph.as_constant(term).is_some_and(Rational::is_negative)
+        };
+        if let Some(first) = terms.iter().position(is_plus) {
+            terms[..=first].rotate_right(1);
+        }
         self.graph.sum(terms)
     }
 

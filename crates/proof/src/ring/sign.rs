@@ -32,7 +32,18 @@ impl Sign {
         self.positive
     }
 
-    fn of(number: &Rational) -> Self {
+    pub fn without_zero(self) -> Self {
+        Self { zero: false, ..self }
+    }
+
+    /// The signs that both allow, if there are any.
+    pub fn meet(self, other: Self) -> Option<Self> {
+        let (negative, positive) = (self.negative && other.negative, self.positive && other.positive);
+        let zero = self.zero && other.zero;
+        (negative || zero || positive).then_some(Self { negative, zero, positive })
+    }
+
+    pub fn of(number: &Rational) -> Self {
         Self { negative: number.is_negative(), zero: number.is_zero(), positive: *number > Rational::ZERO }
     }
 
@@ -46,7 +57,7 @@ impl Sign {
     }
 
     /// The sign of a power, where that is defined.
-    pub(super) fn powi(self, exponent: i32) -> Self {
+    pub fn powi(self, exponent: i32) -> Self {
         let odd = exponent % 2 != 0;
         Self {
             negative: self.negative && odd,

@@ -1,0 +1,178 @@
+//! A system's field as rational functions, and the equations of each kind of point.
+
+use bifurc_algebra::{Field, RationalFunction};
+use bifurc_expr::Expr;
+use bifurc_model::System;
+
+use super::decompose::{Case, Decomposer};
+use super::{Component, Strategy};
+use crate::characteristic::{Characteristic, Matrix};
+use crate::ring::{Ring, Sign};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A zero eigenvalue: a fold, or a crossing of branches.
+    Singular,
+    /// A pair ±iω with ω > 0.
+    Hopf,
+    /// A double zero eigenvalue.
+    BogdanovTakens,
+}
+
+impl Kind {
+    pub fn codimension(self) -> usize {
+        if self == Self::BogdanovTakens { 2 } else { 1 }
+    }
+}
+
+/// A parameter is taken to be positive if its value is and its range holds no negative number. A
+/// variable is taken not to be negative if its domain says so; other bounds are not used.
+pub struct ExactSystem<'a> {
+    pub system: &'a System,
+    pub ring: Ring,
+    /// The indeterminates of the parameters, which come first, and of the reduced state.
+    pub parameters: Vec<usize>,
+    pub state: Vec<usize>,
+    pub omega: usize,
+    pub omega_squared: usize,
+    coordinate_signs: Vec<Sign>,
+}
+
+impl<'a> ExactSystem<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let mut ring = Ring::new(system.graph.clone());
+        ring.splits_powers = true;
+        let declare = |varied: &bifurc_model::Varied| {
+            let is_positive = varied.value > 0.0 && varied.range.is_none_or(|range| range[0] >= 0.0);
+            ring.declare(varied.symbol, if is_positive { Sign::POSITIVE } else { Sign::ANY })
+        };
+        let parameters = system.varied.iter().map(declare).collect();
+        let mut signs = ring.clone();
+        let sign = |coordinate: &bifurc_model::Coordinate| {
+            let lower = coordinate.domain.lower.and_then(|lower| signs.convert(lower));
+            if lower.is_some_and(|lower| !signs.sign(&lower).may_be_negative()) {
+                Sign::NON_NEGATIVE
+            } else {
+                Sign::ANY
+            }
+        };
+        let coordinate_signs: Vec<Sign> = system.coordinates.iter().map(sign).collect();
+        let state = system
+            .state
+            .iter()
+            .zip(&system.kept)
+            .map(|(&x, &k)| ring.declare(x, coordinate_signs[k]))
+            .collect();
+        let omega = ring.graph.fresh_symbol("omega");
+        let square = ring.graph.powi(omega, 2);
+        let [omega, omega_squared] = [omega, square].map(|expr| ring.declare(expr, Sign::POSITIVE));
+        Self { system, ring, parameters, state, omega, omega_squared, coordinate_signs }
+    }
+
+    /// The derivatives of `functions` by the reduced state, as expressions.
+    pub fn derivatives(&mut self, functions: &[Expr]) -> Matrix<Expr> {
+        let dense = |entries: Vec<(usize, Expr)>| {
+            let mut row = vec![Expr::ZERO; self.state.len()];
+            entries.into_iter().for_each(|(column, entry)| row[column] = entry);
+            row
+        };
+        bifurc_algebra::spend(functions.len() * self.state.len() * 8);
+        self.ring.graph.jacobian(functions, &self.system.state).into_iter().map(dense).collect()
+    }
+
+    /// `expr` with the solved values of `component` put in.
+    pub fn value_on(&mut self, component: &Component, expr: Expr) -> Option<RationalFunction> {
+        let function = self.ring.convert(expr)?;
+        component.apply(&mut self.ring, &function)
+    }
+
+    /// `None` if the field is not differentiable on the component.
+    pub fn jacobian_on(&mut self, component: &Component) -> Option<Matrix<RationalFunction>> {
+        let rows = self.derivatives(&self.system.rates);
+        rows.iter().map(|row| row.iter().map(|&entry| self.value_on(component, entry)).collect()).collect()
+    }
+
+    /// Whether the function depends on the state, be it through an atom.
+    pub fn has_state(&self, function: &RationalFunction) -> bool {
+        let symbols = self.ring.symbols_in(std::slice::from_ref(function));
+        symbols.iter().any(|symbol| self.state.contains(symbol) || *symbol == self.omega_squared)
+    }
+
+    /// The atoms of the field that depend on the state and are not roots, which no algebra eliminates.
+    pub fn transcendental_atoms(&mut self) -> Vec<usize> {
+        self.state_atoms().into_iter().filter(|&atom| self.ring.relation(atom).is_none()).collect()
+    }
+
+    fn state_atoms(&mut self) -> Vec<usize> {
+        let nodes = self.ring.graph.reachable(&self.system.rates);
+        let values = nodes.into_iter().filter_map(|node| self.ring.convert(node));
+        let mut atoms: Vec<usize> = values.flat_map(|value| value.variables()).collect();
+        atoms.sort_unstable();
+        atoms.dedup();
+        atoms.retain(|&atom| self.ring.is_atom(atom) && self.has_state(&RationalFunction::variable(atom)));
+        atoms
+    }
+
+    /// The equilibria at which no variable has a sign that its domain forbids, and the `fixed`
+    /// expressions are zero.
+    pub fn equilibria(&mut self, fixed: &[Expr], strategy: &Strategy) -> Vec<Component> {
+        let mut start = || {
+            let mut case = Case::default();
+            if self.transcendental_atoms().is_empty() {
+                case.known.roots = self.state_atoms();
+            }
+            for root in case.known.roots.clone() {
+                case.require_zero(&self.ring, &(&self.ring.relation(root)?).into())?;
+            }
+            for (coordinate, &sign) in self.system.coordinates.iter().zip(&self.coordinate_signs) {
+                let value = self.ring.convert(coordinate.value)?;
+                case.require_sign(&self.ring, value, sign)?;
+            }
+            for &expr in fixed.iter().chain(&self.system.rates) {
+                let function = self.ring.convert(expr)?;
+                case.require_defined(&self.ring, &function);
+                case.require_zero(&self.ring, &function)?;
+            }
+            Some(case)
+        };
+        start().map_or_else(Vec::new, |case| self.decompose(case, None, strategy))
+    }
+
+    /// The points of a kind on a `family` of equilibria, where the characteristic polynomial has the
+    /// coefficients `1, a1, ..., an`.
+    pub fn locus(
+        &mut self,
+        kind: Kind,
+        family: &Component,
+        characteristic: &Characteristic<RationalFunction>,
+        solvable: &[usize],
+    ) -> Vec<Component> {
+        let ascending: Vec<_> = characteristic.coefficients.iter().rev().cloned().collect();
+        let conditions = match kind {
+            Kind::Singular | Kind::BogdanovTakens => {
+                ascending.iter().take(kind.codimension()).cloned().collect()
+            }
+            // The real part of the polynomial at iω, and its imaginary part over ω.
+            Kind::Hopf => Vec::from([0, 1].map(|first| {
+                let square = -RationalFunction::variable(self.omega_squared);
+                let terms = ascending.iter().skip(first).step_by(2).rev();
+                terms.fold(RationalFunction::integer(0), |sum, a| sum * square.clone() + a.clone())
+            })),
+        };
+        let mut case = Case::reopen(family.clone());
+        for condition in &conditions {
+            case.require_defined(&self.ring, condition);
+            if case.require_zero(&self.ring, condition).is_none() {
+                return Vec::new();
+            }
+        }
+        let strategy =
+            Strategy { solvable: solvable.to_vec(), codimension: kind.codimension(), linear_only: false };
+        self.decompose(case, (kind == Kind::Hopf).then_some(self.omega_squared), &strategy)
+    }
+
+    fn decompose(&mut self, case: Case, extra: Option<usize>, strategy: &Strategy) -> Vec<Component> {
+        let unknowns: Vec<usize> = self.state.iter().chain(&case.known.roots).copied().chain(extra).collect();
+        Decomposer { ring: &mut self.ring, unknowns: &unknowns, strategy }.run(case)
+    }
+}
