@@ -1,4 +1,5 @@
 //! Trajectories, limit cycles and homoclinic orbits.
 
+pub mod cycle;
 pub mod integrate;
 pub mod series;

@@ -1,0 +1,212 @@
+//! The condition that a cycle has a multiplier on the unit circle, as a minimally augmented system.
+//!
+//! Let `K` be the condensed Jacobian at fixed parameters, with the last link closed by `z[N] = μ z[0]`.
+//! It is singular when μ is a nontrivial multiplier. With borders `b` and `c`, the `g` of `K v + g b = 0`,
+//! `<c, v> = 1` vanishes just then, and `dg = -<w, dK v>` with `w` from the transposed system (Doedel,
+//! Govaerts and Kuznetsov, SIAM J. Numer. Anal. 41, 2003). A complex vector is stored as its real part and
+//! its imaginary part, interval by interval.
+
+use super::chain::Chain;
+use super::jacobian::Jacobian;
+use super::scheme::{DEGREE, GAUSS};
+use super::{Flow, Layout, Profile, generic_entry, normalize};
+
+/// The critical multiplier μ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Multiplier {
+    One,
+    MinusOne,
+    /// `exp(iθ)`, where the angle θ is an unknown.
+    Complex,
+}
+
+impl Multiplier {
+    /// The number of real equations, and of real parts in a vector.
+    pub fn parts(self) -> usize {
+        if self == Self::Complex { 2 } else { 1 }
+    }
+}
+
+pub struct Critical {
+    multiplier: Multiplier,
+    layout: Layout,
+    chain: Chain,
+    /// `c` and `b`; empty until they have been found for the current mesh.
+    borders: [Vec<f64>; 2],
+    /// `v` and `w`, each followed by `g`.
+    solutions: [Vec<f64>; 2],
+    /// The real and the imaginary part of `v` and of `w` at the stages of one interval.
+    stages: [[Vec<f64>; 2]; 2],
+    gradient: Vec<f64>,
+}
+
+impl Critical {
+    pub fn new(multiplier: Multiplier, layout: Layout) -> Self {
+        let (parts, stages) = (multiplier.parts(), vec![0.0; DEGREE * layout.dimension]);
+        Self {
+            multiplier,
+            layout,
+            chain: Chain::new(parts * (layout.dimension + 1), parts),
+            borders: Default::default(),
+            solutions: Default::default(),
+            stages: std::array::from_fn(|_| [stages.clone(), stages.clone()]),
+            gradient: vec![0.0; layout.dimension + layout.parameters],
+        }
+    }
+
+    pub fn forget_borders(&mut self) {
+        self.borders.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Takes the last null vectors as borders.
+    pub fn renew_borders(&mut self) {
+        for (border, solution) in self.borders.iter_mut().zip(&self.solutions) {
+            let length = border.len();
+            border.copy_from_slice(&solution[..length]);
+            normalize(border);
+        }
+    }
+
+    /// Writes `g` to `values` and its gradient to the leading dense rows of `jacobian`, which must have been
+    /// condensed at `profile`.
+    pub fn linearize(
+        &mut self,
+        flow: &mut Flow,
+        jacobian: &mut Jacobian,
+        profile: Profile,
+        values: &mut [f64],
+    ) -> bool {
+        let (parts, angle) = (self.multiplier.parts(), profile.u[self.layout.angle()]);
+        let length = profile.intervals() * parts * (self.layout.dimension + 1);
+        let twist = match self.multiplier {
+            Multiplier::One => [1.0, 0.0],
+            Multiplier::MinusOne => [-1.0, 0.0],
+            Multiplier::Complex => [angle.cos(), angle.sin()],
+        };
+        let solve = |this: &mut Self| (0..2).all(|side| this.solve(jacobian, twist, side));
+        if self.borders[0].len() != length {
+            self.borders = [0, 7].map(|offset| (0..length).map(|i| generic_entry(i + offset)).collect());
+            if !solve(self) {
+                self.forget_borders();
+                return false;
+            }
+            self.renew_borders();
+        }
+        if !solve(self) {
+            return false;
+        }
+        values[..parts].copy_from_slice(&self.solutions[0][length..]);
+        self.differentiate(flow, jacobian, profile);
+        if parts == 2 {
+            let by_angle = self.by_angle(jacobian, twist);
+            jacobian.rows_mut().0.iter_mut().zip(by_angle).for_each(|(row, g)| row[self.layout.angle()] = g);
+        }
+        true
+    }
+
+    /// Solves for `v` (side 0) or `w` (side 1).
+    fn solve(&mut self, jacobian: &Jacobian, [cos, sin]: [f64; 2], side: usize) -> bool {
+        let (parts, d, count) = (self.multiplier.parts(), self.layout.dimension + 1, jacobian.blocks().len());
+        let size = parts * d;
+        // Entry (i, k) of the real form of a link's A or B.
+        let entry = |link: usize, second: bool, i: usize, k: usize| {
+            let turn = if second && link == count - 1 {
+                [[cos, -sin], [sin, cos]]
+            } else {
+                [[1.0, 0.0], [0.0, 1.0]]
+            };
+            turn[i / d][k / d] * jacobian.chain.link(link, i % d)[usize::from(second) * d + k % d]
+        };
+        self.chain.reset(count);
+        for j in 0..count {
+            // The transposed equation of z[j+1] joins w[j] and w[j+1].
+            let own = (j + side) % count;
+            for i in 0..size {
+                let link = self.chain.link_mut(j, i);
+                for k in 0..size {
+                    (link[k], link[size + k]) = match side {
+                        0 => (entry(j, false, i, k), entry(j, true, i, k)),
+                        _ => (entry(j, true, k, i), entry(own, false, k, i)),
+                    };
+                }
+                for part in 0..parts {
+                    link[2 * size + part] = turned(&self.borders[1 - side][own * size..][..size], part, i);
+                }
+            }
+        }
+        for part in 0..parts {
+            let row = self.chain.row_mut(part).chunks_exact_mut(size);
+            for (row, border) in row.zip(self.borders[side].chunks_exact(size)) {
+                (0..size).for_each(|i| row[i] = turned(border, part, i));
+            }
+        }
+        let solution = &mut self.solutions[side];
+        solution.clear();
+        solution.resize(self.chain.unknowns(), 0.0);
+        solution[count * size] = 1.0;
+        let regular = self.chain.factor();
+        if regular {
+            self.chain.solve(solution);
+        }
+        regular
+    }
+
+    /// The gradient by states, durations and parameters. Only the collocation equations are not linear.
+    fn differentiate(&mut self, flow: &mut Flow, jacobian: &mut Jacobian, profile: Profile) {
+        let (layout, parts) = (self.layout, self.multiplier.parts());
+        let (n, d) = (layout.dimension, layout.dimension + 1);
+        let (rows, blocks) = jacobian.rows_mut();
+        rows[..parts].iter_mut().for_each(|row| row.fill(0.0));
+        for (j, block) in blocks.iter().enumerate() {
+            let ends = |side: usize, part: usize| &self.solutions[side][(j * parts + part) * d..][..d];
+            for part in 0..parts {
+                let [v, w] = &mut self.stages;
+                v[part].fill(0.0);
+                block.add_response(0, ends(0, part), &mut v[part]);
+                for (index, entry) in w[part].iter_mut().enumerate() {
+                    *entry = -GAUSS.end[1 + index / n] * ends(1, part)[1 + index % n];
+                }
+                block.solve_transposed(&mut w[part]);
+            }
+            let record = layout.head() + j * layout.stride();
+            for stage in 0..DEGREE {
+                let place = [profile.node(j, stage + 1), profile.parameters(), block.jet(stage)];
+                for (left, right) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().take(parts * parts) {
+                    let (v, w) =
+                        (&self.stages[0][right][stage * n..][..n], &self.stages[1][left][stage * n..][..n]);
+                    self.gradient.fill(0.0);
+                    let value = flow.add_gradient(place, w, (ends(0, right)[0], v), &mut self.gradient);
+                    // The real and the imaginary part of conj(w) v.
+                    let factor = if left > right { -block.duration } else { block.duration };
+                    let row = &mut rows[left ^ right];
+                    row[record] += factor * value;
+                    super::add_scaled(&mut row[record + d + stage * n..], factor, &self.gradient[..n]);
+                    super::add_scaled(row, factor, &self.gradient[n..]);
+                }
+            }
+        }
+    }
+
+    /// `dg/dθ = -conj(w[N-1]) B iμ v[0]`.
+    fn by_angle(&self, jacobian: &Jacobian, [cos, sin]: [f64; 2]) -> [f64; 2] {
+        let (d, last) = (self.layout.dimension + 1, jacobian.blocks().len() - 1);
+        let (v, w) = (&self.solutions[0], &self.solutions[1][last * 2 * d..]);
+        let (mut re, mut im) = (0.0, 0.0);
+        for i in 0..d {
+            let image = [0, d].map(|part| super::dot(&jacobian.chain.link(last, i)[d..2 * d], &v[part..]));
+            re += w[i] * image[0] + w[d + i] * image[1];
+            im += w[i] * image[1] - w[d + i] * image[0];
+        }
+        [sin * re + cos * im, sin * im - cos * re]
+    }
+}
+
+/// An entry of `vector` (part 0) or of `i · vector` (part 1).
+fn turned(vector: &[f64], part: usize, index: usize) -> f64 {
+    let half = vector.len() / 2;
+    match part {
+        0 => vector[index],
+        _ if index < half => -vector[index + half],
+        _ => vector[index - half],
+    }
+}

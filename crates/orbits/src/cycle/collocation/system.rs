@@ -1,0 +1,301 @@
+//! Cycles, critical cycles and homoclinic orbits as curves for the continuer.
+
+use std::sync::Arc;
+
+use bifurc_dynamics::VectorField;
+use bifurc_dynamics::continuation::{Corrector, DefiningSystem, Limit, Node, Point};
+
+use super::critical::Critical;
+use super::frame::RIGIDITY;
+use super::jacobian::Jacobian;
+use super::mesh::{self, Demand};
+use super::scheme::NODES;
+use super::{Block, Chart, Flow, Frame, Layout, Multiplier, Profile, generic_entry};
+use crate::cycle::saddle;
+
+/// What singles out a curve among the cycles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    /// Only this parameter varies.
+    Family(usize),
+    /// The first two parameters vary, and the cycle has this multiplier.
+    Critical(Multiplier),
+    /// The first two parameters vary, and the cycle stays at a saddle for so long that it differs from a
+    /// homoclinic orbit by less than the error of collocation.
+    Homoclinic,
+}
+
+impl Condition {
+    /// The unknowns of the head that vary.
+    pub fn free(self, layout: Layout) -> Vec<usize> {
+        match self {
+            Self::Family(parameter) => vec![parameter],
+            Self::Critical(Multiplier::Complex) => vec![0, 1, layout.angle()],
+            _ => vec![0, 1],
+        }
+    }
+}
+
+/// The frame is renewed when the curve has moved this far from its reference.
+const FRAME_REACH: f64 = 0.4;
+/// The length of a step across a parameter's whole range.
+const RANGE_LENGTH: f64 = 3.0;
+/// Nearer than this to 0 or π, the angle of a torus point is taken to be at a strong resonance.
+const RESONANT: f64 = 2e-3;
+
+pub struct CycleSystem<'a> {
+    pub flow: Flow<'a>,
+    pub condition: Condition,
+    frame: Arc<Frame>,
+    faces: Option<Vec<bool>>,
+    jacobian: Jacobian,
+    critical: Option<Critical>,
+    right_side: Vec<f64>,
+    /// The arithmetic done so far, in rough multiplications.
+    pub work: u64,
+}
+
+impl<'a> CycleSystem<'a> {
+    pub fn new(field: &'a VectorField, condition: Condition, frame: Arc<Frame>) -> Self {
+        let (layout, mut flow) = (frame.layout, Flow::new(field));
+        flow.set_coordinates(&frame.chart, &frame.scales.uniform);
+        let critical = match condition {
+            Condition::Critical(multiplier) => Some(Critical::new(multiplier, layout)),
+            _ => None,
+        };
+        let jacobian = Jacobian::new(layout, condition.free(layout));
+        Self { flow, condition, frame, faces: None, jacobian, critical, right_side: Vec::new(), work: 0 }
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.frame.layout
+    }
+
+    pub fn frame(&self) -> &Arc<Frame> {
+        &self.frame
+    }
+
+    pub fn set_frame(&mut self, frame: Arc<Frame>) {
+        self.flow.set_coordinates(&frame.chart, &frame.scales.uniform);
+        self.critical.iter_mut().for_each(Critical::forget_borders);
+        self.frame = frame;
+    }
+
+    pub fn limits(&self) -> Vec<Limit> {
+        let varied = &self.flow.field.system().varied;
+        let range = |unknown: usize| match varied.get(unknown) {
+            Some(parameter) => parameter.range,
+            None => Some([RESONANT, std::f64::consts::PI - RESONANT]),
+        };
+        let free = self.condition.free(self.layout()).into_iter();
+        free.filter_map(|unknown| Some(Limit { unknown, range: range(unknown)? })).collect()
+    }
+
+    /// The flow, and the blocks of the last linearisation.
+    pub fn linearization(&mut self) -> (&mut Flow<'a>, &[Block]) {
+        (&mut self.flow, self.jacobian.blocks())
+    }
+
+    /// Linearises the collocation equations alone, which is enough for multipliers.
+    pub fn condense(&mut self, u: &[f64]) -> bool {
+        let (profile, size) = (Profile::new(self.layout(), u), (NODES * self.layout().dimension) as u64);
+        self.work += profile.intervals() as u64 * size * size * (size + 40) / 3;
+        self.jacobian.condense(&mut self.flow, &self.frame, profile)
+    }
+
+    /// Changes sign where another curve crosses, as long as the frame stays the same.
+    pub fn orientation(&mut self, node: &Node) -> Option<bool> {
+        self.linearize_along(node).then(|| self.jacobian.is_determinant_negative())
+    }
+
+    /// At a point where another curve crosses, the null vector at right angles to the tangent.
+    pub fn crossing_direction(&mut self, node: &Node) -> Option<Point> {
+        self.linearize_along(node).then_some(())?;
+        let (layout, weights) = (self.layout(), self.metric(&node.u));
+        let mut vector: Point = (0..node.u.len()).map(generic_entry).collect();
+        let records = vector.len() - layout.head();
+        for _ in 0..3 {
+            // Inverse iteration: the solution's records become those of the next right-hand side.
+            vector.copy_within(layout.head().., 0);
+            vector[records..].fill(0.0);
+            self.solve_scaled(&mut vector);
+            super::normalize(&mut vector);
+        }
+        self.unscale(&mut vector);
+        let length = vector.iter().zip(&weights).map(|(v, w)| (v * w).powi(2)).sum::<f64>().sqrt();
+        length.is_normal().then(|| vector.iter().map(|v| v / length).collect())
+    }
+
+    pub fn metric(&self, u: &[f64]) -> Vec<f64> {
+        let mut weights = vec![0.0; u.len()];
+        self.weights(u, &mut weights);
+        weights
+    }
+
+    /// The distance between two points in one frame, in the metric at the first.
+    pub fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        let terms = self.metric(from).into_iter().zip(from.iter().zip(to));
+        terms.map(|(weight, (from, to))| (weight * (to - from)).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// Whether the mesh is as fine as it may be, and still too coarse for `u`.
+    pub fn is_overtaxed(&self, u: &[f64]) -> bool {
+        let profile = Profile::new(self.layout(), u);
+        profile.intervals() >= mesh::MOST_INTERVALS && !self.demand(&self.frame, profile).is_met()
+    }
+
+    pub fn hold_period(&mut self, period: f64) {
+        Arc::make_mut(&mut self.frame).period = period;
+    }
+
+    /// Corrects `node` on better and better meshes, with one unknown held.
+    pub fn settle(&mut self, node: &mut Node, held: usize) -> bool {
+        let mut corrector = Corrector::default();
+        for _ in 0..10 {
+            if !corrector.correct_holding(self, node, held) {
+                return false;
+            }
+            if self.demand(&self.frame, Profile::new(self.layout(), &node.u)).is_met() {
+                return true;
+            }
+            self.remesh(node);
+        }
+        false
+    }
+
+    /// Puts `node` on the mesh and in the coordinates that suit it, and makes it the reference.
+    pub fn remesh(&mut self, node: &mut Node) {
+        let (layout, mut chart) = (self.layout(), self.frame.chart.clone());
+        chart.suit(layout, self.faces.get_or_insert_with(|| Chart::invariant_faces(self.flow.field)), node);
+        let profile = Profile::new(layout, &node.u);
+        let mesh = self.demand(&self.frame.next(chart.clone(), &node.u), profile).mesh(&profile.times());
+        *node = mesh::resample(layout, node, &mesh);
+        self.set_frame(Arc::new(self.frame.next(chart, &node.u)));
+    }
+
+    /// Moves nodes of the current frame to a mesh with twice the intervals; the first becomes the reference.
+    pub fn bisect(&mut self, nodes: &mut [Node]) {
+        let layout = self.layout();
+        for node in nodes.iter_mut() {
+            *node = mesh::resample(layout, node, &mesh::bisected(&Profile::new(layout, &node.u).times()));
+        }
+        self.set_frame(Arc::new(self.frame.next(self.frame.chart.clone(), &nodes[0].u)));
+    }
+
+    /// Moves `node` to any mesh, which may cover its period twice or by half, and makes it the reference.
+    pub fn resample(&mut self, node: &mut Node, mesh: &[f64]) {
+        *node = mesh::resample(self.layout(), node, mesh);
+        self.set_frame(Arc::new(self.frame.next(self.frame.chart.clone(), &node.u)));
+    }
+
+    fn demand(&self, frame: &Frame, profile: Profile) -> Demand {
+        Demand::new(frame, profile, self.jacobian.blocks().iter().map(Block::stiffness).fold(0.0, f64::max))
+    }
+
+    fn linearize_along(&mut self, node: &Node) -> bool {
+        let mut row = self.metric(&node.u);
+        row.iter_mut().zip(&node.tangent).for_each(|(weight, t)| *weight *= *weight * t);
+        self.linearize(&node.u, &row, &mut vec![0.0; row.len() - 1])
+    }
+
+    /// Held unknowns have no equation, so the entries of `b` between the conditions and the last are unused.
+    fn solve_scaled(&mut self, b: &mut [f64]) {
+        let (records, conditions) = (b.len() - self.layout().head(), self.jacobian.rows_mut().0.len() - 1);
+        self.right_side.clear();
+        self.right_side.extend_from_slice(&b[..records + conditions]);
+        self.right_side.push(b[b.len() - 1]);
+        self.jacobian.solve(&self.right_side[..records], &self.right_side[records..], b);
+    }
+
+    fn unscale(&self, vector: &mut [f64]) {
+        multiply_states(self.layout(), &self.frame.scales.uniform, vector);
+    }
+}
+
+fn multiply_states(layout: Layout, factors: &[f64], vector: &mut [f64]) {
+    for record in vector[layout.head()..].chunks_exact_mut(layout.stride()) {
+        for state in record[1..].chunks_exact_mut(layout.dimension) {
+            state.iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
+        }
+    }
+}
+
+impl DefiningSystem for CycleSystem<'_> {
+    fn unknowns(&self) -> usize {
+        self.frame.reference.len()
+    }
+
+    fn linearize(&mut self, u: &[f64], row: &[f64], residual: &mut [f64]) -> bool {
+        if !self.condense(u) {
+            return false;
+        }
+        let (layout, profile) = (self.layout(), Profile::new(self.layout(), u));
+        let (records, conditions) = residual.split_at_mut(u.len() - layout.head());
+        self.jacobian.residual(&self.frame, profile, records);
+        conditions.fill(0.0);
+        if let Some(critical) = &mut self.critical
+            && !critical.linearize(&mut self.flow, &mut self.jacobian, profile, conditions)
+        {
+            return false;
+        }
+        let (rows, blocks) = self.jacobian.rows_mut();
+        if self.condition == Condition::Homoclinic {
+            let period = profile.period();
+            conditions[0] = (period / self.frame.period).ln();
+            rows[0].fill(0.0);
+            let durations = rows[0][layout.head()..].iter_mut().step_by(layout.stride());
+            durations.zip(blocks).for_each(|(entry, block)| *entry = block.duration / period);
+        }
+        let last = rows.len() - 1;
+        rows[last].copy_from_slice(row);
+        multiply_states(layout, &self.frame.scales.uniform, &mut rows[last]);
+        self.jacobian.factor()
+    }
+
+    fn solve(&mut self, b: &mut [f64]) {
+        self.solve_scaled(b);
+        self.unscale(b);
+    }
+
+    /// States count relative to the cycle's own swing, so that a curve approaches a Hopf point in ever
+    /// shorter steps and never passes through it.
+    fn weights(&self, u: &[f64], weights: &mut [f64]) {
+        let (layout, profile) = (self.layout(), Profile::new(self.layout(), u));
+        for (parameter, varied) in self.flow.field.system().varied.iter().enumerate() {
+            weights[parameter] = RANGE_LENGTH / crate::cycle::parameter_scale(varied, u[parameter]);
+        }
+        weights[layout.angle()] = 1.0;
+        let (scales, intervals) = (self.frame.step_scales(profile), profile.intervals() as f64);
+        let share = 1.5 / (intervals * NODES as f64 * scales.activity).sqrt();
+        let duration = 1.5 * (RIGIDITY / intervals).sqrt();
+        for (weights, record) in
+            weights[layout.head()..].chunks_exact_mut(layout.stride()).zip(profile.records())
+        {
+            weights[0] = duration;
+            let states = record[1..].chunks_exact(layout.dimension);
+            for (weights, state) in weights[1..].chunks_exact_mut(layout.dimension).zip(states) {
+                (0..state.len()).for_each(|i| weights[i] = share / scales.at(i, state[i]));
+            }
+        }
+    }
+
+    fn adapt(&mut self, node: &mut Node) -> bool {
+        let profile = Profile::new(self.layout(), &node.u);
+        let period = match self.condition {
+            Condition::Homoclinic => saddle::better_period(self.flow.field, &self.frame.chart, profile),
+            _ => None,
+        };
+        let stale = period.is_some()
+            || self.distance(&node.u, &self.frame.reference) > FRAME_REACH
+            || !self.demand(&self.frame, profile).is_met();
+        if stale {
+            self.remesh(node);
+        } else if let Some(critical) = &mut self.critical {
+            critical.renew_borders();
+        }
+        if let Some(period) = period {
+            self.hold_period(period);
+        }
+        stale
+    }
+}

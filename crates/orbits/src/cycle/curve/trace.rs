@@ -1,0 +1,176 @@
+//! Following a curve in one direction until it ends.
+
+use std::sync::Arc;
+
+use bifurc_dynamics::VectorField;
+use bifurc_dynamics::continuation::{Continuer, Node, StepSize, Stop, Zero};
+
+use super::ends::Watch;
+use super::events::Detector;
+use super::{End, Guide, Half, Seed, Step};
+use crate::cycle::collocation::{Condition, CycleSystem, Frame, Profile, dot};
+use crate::cycle::describe::Describer;
+use crate::cycle::{Cycle, Event};
+
+const SIZES: StepSize = StepSize { first: 0.01, largest: 0.14, smallest: 1e-7, prediction_error: 0.01 };
+const MAX_STEPS: usize = 1500;
+/// In rough multiplications: about half a minute.
+const MAX_WORK: u64 = 30_000_000_000;
+
+pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, work: &mut u64) -> Half {
+    let new_system = || CycleSystem::new(field, seed.condition, Arc::clone(&start.frame));
+    let mut inspector =
+        Inspector { field, seed, guide, system: new_system(), describer: Describer::new(field) };
+    let (mut system, mut watch) = (new_system(), Watch::new(field, seed.condition, guide, start));
+    let limits = system.limits();
+    let mut continuer = Continuer::new(&mut system, start.node.clone(), &limits, SIZES);
+    let mut half = Half::empty(End::Budget);
+    let marked = guide.marks.iter().any(|&(parameter, value)| start.parameters[parameter] == value);
+    half.cycles.push((0.0, Cycle { event: start.event.or(marked.then_some(Event::Mark)), ..start.clone() }));
+    let (mut before, mut last) = (start.clone(), start.clone());
+    half.end = loop {
+        let node = &continuer.current().u;
+        if half.steps.len() == MAX_STEPS
+            || continuer.system.work > MAX_WORK
+            || continuer.system.is_overtaxed(node)
+        {
+            break watch.end([&before, &last], true).unwrap_or(End::Budget);
+        }
+        let node = match continuer.advance() {
+            Ok(node) => node.clone(),
+            Err(Stop::Limit(unknown)) if unknown < start.parameters.len() => break End::Range(unknown),
+            Err(Stop::Limit(angle)) => break End::Resonance(last.node.u[angle].cos().round()),
+            Err(Stop::Stalled) => break watch.end([&before, &last], true).unwrap_or(End::Stalled),
+        };
+        let cycle = inspector.describer.cycle(continuer.system, node.clone());
+        let step = Step::new(continuer.system, [continuer.previous().clone(), node]);
+        let (found, end) = inspector.inspect(&step, [&last, &cycle], half.steps.len());
+        for (fraction, cycle) in found {
+            // Neighbouring steps overlap a little in their search for bifurcations.
+            let mut recent = half.cycles.iter().rev().take(4);
+            if cycle.event.is_none()
+                || end.is_some()
+                || !recent.any(|(_, old)| old.event == cycle.event && old.is_same(field, &cycle))
+            {
+                half.cycles.push((half.steps.len() as f64 + fraction, cycle));
+            }
+        }
+        half.steps.push(step);
+        if let Some(end) = end.or_else(|| watch.end([&last, &cycle], false)) {
+            break end;
+        }
+        before = std::mem::replace(&mut last, cycle);
+    };
+    *work += system.work + inspector.system.work;
+    half
+}
+
+/// Looks into each step with a system of its own, so that the continuer's is not disturbed.
+struct Inspector<'a> {
+    field: &'a VectorField,
+    seed: &'a Seed,
+    guide: Guide<'a>,
+    system: CycleSystem<'a>,
+    describer: Describer<'a>,
+}
+
+impl Inspector<'_> {
+    /// The cycles of the step that belong to the curve, in order, and the curve's end if it lies in the step.
+    fn inspect(
+        &mut self,
+        step: &Step,
+        [from, to]: [&Cycle; 2],
+        index: usize,
+    ) -> (Vec<(f64, Cycle)>, Option<End>) {
+        let halving = self.halving(step);
+        let mut found = Vec::new();
+        if let Condition::Family(parameter) = self.seed.condition {
+            let mut detector =
+                Detector { system: &mut self.system, describer: &mut self.describer, parameter };
+            found = detector.events(step, [from, to].map(|cycle| cycle.multipliers.as_ref()));
+            found.retain(|(_, cycle)| halving.is_none() || cycle.event != Some(Event::Branch));
+        }
+        for &(parameter, value) in self.guide.marks {
+            let marks = step.crossings(&mut self.system, &mut self.describer, parameter, value).into_iter();
+            found.extend(marks.map(|(fraction, cycle)| (fraction, cycle.with_event(Event::Mark))));
+        }
+        let closure = if index > 1 { self.closure(step, &found) } else { None };
+        let cuts = [halving, self.exit(step, to), closure].into_iter().flatten();
+        let (reach, last, end) = match cuts.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((fraction, cycle, end)) => (fraction, cycle, Some(end)),
+            None => (1.0, to.clone(), None),
+        };
+        // A bifurcation or a mark on the very end takes the place of the last cycle.
+        found.retain(|(fraction, cycle)| *fraction <= reach || cycle.is_same(self.field, &last));
+        found.iter_mut().for_each(|entry| entry.0 = entry.0.min(reach));
+        if !found
+            .iter()
+            .any(|entry| entry.0 == reach && last.event.is_none_or(|event| entry.1.event == Some(event)))
+        {
+            found.push((reach, last));
+        }
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        (found, end)
+    }
+
+    /// Where the cycle first touches a face of the domain, if `to` is beyond one.
+    fn exit(&mut self, step: &Step, to: &Cycle) -> Option<(f64, Cycle, End)> {
+        let mut face = self.describer.face_crossed(to)?;
+        let mut exit = None;
+        for _ in self.field.domain().faces() {
+            let values = step.ends.each_ref().map(|end| self.describer.margin(&step.frame, &end.u, face));
+            let margin = |_: &mut CycleSystem, node: &Node| self.describer.margin(&step.frame, &node.u, face);
+            // A family meets an invariant face at a branch point.
+            let located =
+                (values[0] > 0.0).then(|| step.locate(&mut self.system, values, Zero::Singular, margin));
+            let (fraction, node) =
+                located.flatten().or_else(|| Some((0.0, step.node_at(&mut self.system, 0.0)?)))?;
+            let cycle = self.describer.cycle(&mut self.system, node);
+            let earlier = self.describer.face_crossed(&cycle).filter(|&other| other != face);
+            exit = Some((fraction, cycle, End::Domain(face)));
+            let Some(other) = earlier else { break };
+            face = other;
+        }
+        exit
+    }
+
+    /// Where the curve is back at its start.
+    fn closure(&mut self, step: &Step, found: &[(f64, Cycle)]) -> Option<(f64, Cycle, End)> {
+        let start = self.seed.origin.as_ref().unwrap_or(&self.seed.starts[0]);
+        let mut candidates = match self.seed.anchor {
+            Some(anchor) => {
+                step.crossings(&mut self.system, &mut self.describer, anchor, start.parameters[anchor])
+            }
+            None => found.iter().filter(|(_, cycle)| cycle.event == Some(Event::Branch)).cloned().collect(),
+        };
+        candidates.retain(|(_, cycle)| self.seed.behind.is_none() && cycle.is_same(self.field, start));
+        candidates.first().map(|(fraction, _)| (*fraction, start.clone(), End::Closed))
+    }
+
+    /// Where the two halves of the cycle coincide. Beyond that the curve would run back over itself.
+    fn halving(&mut self, step: &Step) -> Option<(f64, Cycle, End)> {
+        (self.field.dimension() > 2).then_some(())?;
+        let first = asymmetry(&step.frame, &step.ends[0].u);
+        let values = [dot(&first, &first), dot(&first, &asymmetry(&step.frame, &step.ends[1].u))];
+        (values[1] < 0.0).then_some(())?;
+        let (fraction, node) = step.locate(&mut self.system, values, Zero::Singular, |_, node| {
+            dot(&first, &asymmetry(&step.frame, &node.u))
+        })?;
+        let rest = asymmetry(&step.frame, &node.u);
+        (dot(&rest, &rest) < 1e-6 * rest.len() as f64).then_some(())?;
+        Some((fraction, self.describer.cycle(&mut self.system, node), End::PeriodDoubling))
+    }
+}
+
+/// The scaled difference between each mesh point and the state half a period later.
+fn asymmetry(frame: &Frame, u: &[f64]) -> Vec<f64> {
+    let (profile, n) = (Profile::new(frame.layout, u), frame.layout.dimension);
+    let (times, mut differences) = (profile.times(), vec![0.0; profile.intervals() * n]);
+    for (j, difference) in differences.chunks_exact_mut(n).enumerate() {
+        profile.state_at(&times, times[j] + 0.5 * times[times.len() - 1], difference);
+        for (i, own) in profile.node(j, 0).iter().enumerate() {
+            difference[i] = (difference[i] - own) / frame.scales.uniform[i];
+        }
+    }
+    differences
+}

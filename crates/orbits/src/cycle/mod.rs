@@ -1,0 +1,39 @@
+//! Limit cycles: their families over one parameter, and the curves of their bifurcations over two.
+
+mod collocation;
+mod curve;
+mod describe;
+mod families;
+mod floquet;
+mod landmark;
+mod loci;
+mod saddle;
+mod seed;
+
+use bifurc_model::Varied;
+
+pub use curve::{Curve, End, Guide};
+pub use describe::{Cycle, Event};
+pub use families::{Families, Line, Probe};
+pub use floquet::Multipliers;
+pub use landmark::{Landmark, LandmarkKind};
+pub use loci::{Bifurcation, Loci};
+pub use saddle::Saddle;
+
+/// The change of a parameter that counts as large: its range, or less near the small end of a wide one.
+fn parameter_scale(varied: &Varied, value: f64) -> f64 {
+    match varied.range {
+        Some([lower, upper]) if lower * upper > 0.0 => {
+            (upper - lower).min(4.0 * value.abs().max(lower.abs().min(upper.abs())))
+        }
+        Some([lower, upper]) => upper - lower,
+        None if value == 0.0 => 1.0,
+        None => value.abs(),
+    }
+}
+
+/// The distance between two sets of parameters, each relative to its scale.
+fn parameter_distance(varied: &[Varied], a: &[f64], b: &[f64]) -> f64 {
+    let terms = varied.iter().zip(a.iter().zip(b));
+    terms.map(|(varied, (&a, b))| ((a - b) / parameter_scale(varied, a)).powi(2)).sum::<f64>().sqrt()
+}

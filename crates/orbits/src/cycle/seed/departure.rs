@@ -1,0 +1,182 @@
+//! Stepping onto the family that leaves a Hopf point, a period doubling or a branch point.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use bifurc_algebra::{Complex, Lu};
+use bifurc_dynamics::VectorField;
+use bifurc_dynamics::continuation::{Corrector, Node, Point};
+use bifurc_dynamics::field::Linearizer;
+
+use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, generic_entry};
+use crate::cycle::curve::Seed;
+use crate::cycle::describe::Describer;
+use crate::cycle::{Cycle, End, Landmark};
+
+/// The multiplier that is 1 at the bifurcation should be this far from 1 at the first cycle: clear of
+/// noise, and too near for another bifurcation to lie between.
+const GAP: [f64; 2] = [1e-6, 1e-2];
+/// The longest correction of a first guess.
+const CORRECTION: f64 = 0.01;
+/// The first distance tried from a branch point, and that below which the two families are hard to tell apart.
+const BRANCHING: [f64; 2] = [4e-3, 5e-4];
+const MAX_TRIALS: usize = 24;
+const HOPF_INTERVALS: u32 = 8;
+
+type Marks<'a> = &'a [(usize, f64)];
+
+/// The family of a Hopf point, from the normal form's cycle `x + 2 r Re(q exp(iωt))`. Its multiplier is
+/// `1 + 4π l1 r²`.
+pub fn from_hopf(field: &VectorField, hopf: &Landmark, parameter: usize, marks: Marks) -> Option<Seed> {
+    let (layout, omega) = (Layout::of(field), hopf.omega?);
+    let (state, parameters) = hopf.point.split_at(layout.dimension);
+    let mode = eigenvector(field, &hopf.point, omega)?;
+    let times: Vec<f64> =
+        (0..=HOPF_INTERVALS).map(|j| TAU / omega * f64::from(j) / f64::from(HOPF_INTERVALS)).collect();
+    let u = layout.discretize(parameters, &times, |_, out| out.copy_from_slice(state));
+    let mut tangent = layout.discretize(&[], &times, |time, out| {
+        let (sin, cos) = (omega * time).sin_cos();
+        out.iter_mut().zip(&mode).for_each(|(out, q)| *out = 2.0 * (q.re * cos - q.im * sin));
+    });
+    tangent[layout.head()..].iter_mut().step_by(layout.stride()).for_each(|duration| *duration = 0.0);
+    let room = |(i, [lower, upper]): (usize, [f64; 2])| {
+        let size = if (upper - lower).is_finite() { upper - lower } else { state[i].abs().max(1.0) };
+        1e-2 * size / mode[i].abs()
+    };
+    let room =
+        field.domain().bounds(parameters).into_iter().enumerate().map(room).fold(f64::INFINITY, f64::min);
+    let radius = room.min((10.0 * GAP[0] / hopf.l1.unwrap_or(0.0).abs()).sqrt());
+    let frame = |u: &[f64]| Frame::first(field, Chart::linear(layout.dimension), u);
+    let start = depart(field, parameter, &Node { u, tangent }, [radius, 0.0], marks, &frame)?;
+    let behind = Some(End::At(hopf.clone()));
+    Some(Seed {
+        condition: Condition::Family(parameter),
+        starts: vec![start],
+        origin: None,
+        behind,
+        anchor: None,
+    })
+}
+
+/// The family of twice the period.
+pub fn from_period_doubling(
+    field: &VectorField,
+    cycle: &Cycle,
+    parameter: usize,
+    marks: Marks,
+) -> Option<Seed> {
+    let condition = Condition::Family(parameter);
+    let (mut system, mut node) =
+        (CycleSystem::new(field, condition, Arc::clone(&cycle.frame)), cycle.node.clone());
+    system.remesh(&mut node);
+    Corrector::default().correct(&mut system, &mut node).then_some(())?;
+    let mut mesh = crate::cycle::collocation::Profile::new(system.layout(), &node.u).times();
+    let period = mesh[mesh.len() - 1];
+    mesh.extend(mesh.clone().into_iter().skip(1).map(|time| period + time));
+    system.resample(&mut node, &mesh);
+    let tangent = system.crossing_direction(&node)?;
+    let mut origin = Describer::new(field).cycle(&mut system, node.clone());
+    origin.parameters.clone_from(&cycle.parameters);
+    let start = leave(field, parameter, &origin, tangent, marks)?;
+    Some(Seed {
+        condition,
+        starts: vec![start],
+        origin: Some(origin),
+        behind: Some(End::PeriodDoubling),
+        anchor: None,
+    })
+}
+
+/// The other family through a branch point, on the sides where it is inside the domain.
+pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, marks: Marks) -> Option<Seed> {
+    let condition = Condition::Family(parameter);
+    let tangent =
+        CycleSystem::new(field, condition, Arc::clone(&cycle.frame)).crossing_direction(&cycle.node)?;
+    let (mut describer, mut starts, mut behind) = (Describer::new(field), Vec::new(), None);
+    for side in [1.0, -1.0] {
+        match leave(field, parameter, cycle, tangent.iter().map(|t| side * t).collect(), marks) {
+            None => behind = behind.or(Some(End::Stalled)),
+            Some(start) => match describer.face_crossed(&start) {
+                Some(face) => behind = Some(End::Domain(face)),
+                None => starts.push(start),
+            },
+        }
+    }
+    let is_outside = matches!(behind, Some(End::Domain(_)));
+    (is_outside || !starts.is_empty()).then(|| Seed {
+        condition,
+        starts,
+        origin: Some(cycle.clone()),
+        behind,
+        anchor: None,
+    })
+}
+
+fn leave(
+    field: &VectorField,
+    parameter: usize,
+    origin: &Cycle,
+    tangent: Point,
+    marks: Marks,
+) -> Option<Cycle> {
+    let frame = |u: &[f64]| origin.frame.next(origin.frame.chart.clone(), u);
+    depart(field, parameter, &Node { u: origin.node.u.clone(), tangent }, BRANCHING, marks, &frame)
+}
+
+/// The cycle at a suitable distance along the tangent of `origin`, found by trials that begin at `distance`.
+fn depart(
+    field: &VectorField,
+    parameter: usize,
+    origin: &Node,
+    [mut distance, shortest]: [f64; 2],
+    marks: Marks,
+    frame: &dyn Fn(&[f64]) -> Frame,
+) -> Option<Cycle> {
+    let mut describer = Describer::new(field);
+    let (mut best, mut shrinking) = (None, false);
+    for _ in 0..MAX_TRIALS {
+        let guess: Point = origin.u.iter().zip(&origin.tangent).map(|(u, t)| u + distance * t).collect();
+        let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::new(frame(&guess)));
+        let mut node = Node { u: guess.clone(), tangent: origin.tangent.clone() };
+        let near = Corrector::default().correct(&mut system, &mut node)
+            && system.distance(&guess, &node.u) < CORRECTION;
+        let cycle = near.then(|| describer.cycle(&mut system, node));
+        let gap =
+            cycle.as_ref().and_then(|cycle| cycle.multipliers.as_ref()).map_or(GAP[0], |found| found.gap());
+        let fits = cycle.as_ref().is_some_and(|cycle| {
+            let range = field.system().varied[parameter].range.into_iter().flatten();
+            let values = marks.iter().filter(|mark| mark.0 == parameter).map(|mark| mark.1).chain(range);
+            let mut passed = values
+                .filter(|value| (value - origin.u[parameter]) * (value - cycle.parameters[parameter]) < 0.0);
+            (gap < GAP[1] || distance < shortest)
+                && passed.next().is_none()
+                && describer.face_crossed(cycle).is_none()
+        });
+        match fits {
+            true if shrinking || gap >= GAP[0] => return cycle,
+            true => (best, distance) = (cycle, 4.0 * distance),
+            false if best.is_some() && !shrinking => break,
+            false => (best, shrinking, distance) = (cycle.or(best), true, 0.25 * distance),
+        }
+    }
+    best
+}
+
+/// The eigenvector of length 1 for `iω`, by inverse iteration.
+fn eigenvector(field: &VectorField, point: &[f64], omega: f64) -> Option<Vec<Complex>> {
+    let (n, mut linearizer) = (field.dimension(), Linearizer::new(field));
+    linearizer.move_to(point).then_some(())?;
+    let mut lu = Lu::<Complex>::new(n);
+    for (i, row) in lu.entries_mut().chunks_exact_mut(n).enumerate() {
+        field.pattern().row(i).for_each(|(position, k)| row[k].re = linearizer.jacobian()[position]);
+        row[i].im = -omega * (1.0 + 1e-12);
+    }
+    lu.factor().then_some(())?;
+    let mut vector: Vec<Complex> = (0..n).map(|i| Complex::real(generic_entry(i))).collect();
+    for _ in 0..4 {
+        lu.solve(&mut vector);
+        let length = vector.iter().map(Complex::norm_squared).sum::<f64>().sqrt();
+        vector.iter_mut().for_each(|entry| *entry = *entry / length);
+    }
+    Some(vector)
+}
