@@ -19,8 +19,8 @@
 #![warn(missing_docs)]
 
 pub use bifurc_analysis::{
-    Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, simulate,
-    sweep, trace,
+    Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, report,
+    simulate, sweep, trace,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.
@@ -35,6 +35,7 @@ pub mod outcome {
 /// An [`Outcome`] as text, data files and figures, all in memory.
 pub mod render {
     pub use bifurc_analysis::{
-        File, ImageFormat, PlotError, PlotOptions, SummaryOptions, data_files, figures, summary,
+        Document, File, ImageFormat, Part, PlotError, PlotOptions, Quantity, SummaryOptions, data_files,
+        figures, index_files, summary,
     };
 }

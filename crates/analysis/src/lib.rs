@@ -7,6 +7,7 @@ mod derive;
 mod error;
 mod model;
 mod options;
+mod report;
 mod simulate;
 mod steady;
 
@@ -16,5 +17,6 @@ pub use derive::{Subject, derive};
 pub use error::Error;
 pub use model::{Model, Overrides};
 pub use options::{Options, Progress};
+pub use report::report;
 pub use simulate::simulate;
 pub use steady::{diagram, equilibria, sweep, trace};

@@ -50,7 +50,8 @@ impl Progress {
         Self(Some(Arc::new(listener)))
     }
 
-    pub(crate) fn report(&self, stage: &str, done: usize, total: usize) {
+    /// Tells the listener that `done` of the `total` parts of `stage` are done.
+    pub fn report(&self, stage: &str, done: usize, total: usize) {
         if let Some(listener) = &self.0 {
             listener(stage, done, total);
         }

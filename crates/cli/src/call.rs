@@ -1,9 +1,10 @@
 //! One call of the program: from its arguments to a model and options, and from a result to text and files.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use bifurc_analysis::{
-    Error, File, Model, Options, Outcome, Overrides, PlotOptions, SummaryOptions, data_files, figures,
+    Claim, Error, File, Model, Options, Outcome, Overrides, PlotOptions, SummaryOptions, data_files, figures,
     summary,
 };
 use clap::ArgMatches;
@@ -86,10 +87,14 @@ impl Call {
         Ok(options)
     }
 
+    /// The name of the folder for the files about `spec`.
+    pub fn stem(spec: &Path) -> &OsStr {
+        spec.file_stem().filter(|&stem| stem != "." && stem != "..").unwrap_or("model".as_ref())
+    }
+
     /// Where the files about `spec` go.
     pub fn folder(&self, spec: &Path) -> PathBuf {
-        let stem = spec.file_stem().filter(|&stem| stem != "." && stem != "..");
-        self.get(flags::OUT).unwrap_or_else(|| Path::new("reports").join(stem.unwrap_or("model".as_ref())))
+        self.get(flags::OUT).unwrap_or_else(|| Path::new("reports").join(Self::stem(spec)))
     }
 
     /// Runs `operation` on the spec, prints its result and writes its files.
@@ -105,7 +110,12 @@ impl Call {
             operation(&model, &options)
         })?;
         self.deliver(&outcome, &self.folder(&spec))?;
-        match outcome.claims.iter().filter(|claim| !claim.as_expected()).count() {
+        Self::judge(outcome.claims.iter())
+    }
+
+    /// Fails if a claim did not get its expected verdict.
+    pub fn judge<'a>(claims: impl Iterator<Item = &'a Claim>) -> Result<(), Error> {
+        match claims.filter(|claim| !claim.as_expected()).count() {
             0 => Ok(()),
             1 => Err(Error::NoResult("1 claim did not get its expected verdict".into())),
             count => Err(Error::NoResult(format!("{count} claims did not get their expected verdicts"))),

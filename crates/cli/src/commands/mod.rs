@@ -2,6 +2,8 @@
 
 mod completions;
 mod derive;
+mod plot;
+mod report;
 mod trace;
 
 use bifurc_analysis::{self as analysis, Error};
@@ -54,5 +56,7 @@ pub const COMMANDS: &[Subcommand] = &[
         },
     },
     derive::COMMAND,
+    report::COMMAND,
+    plot::COMMAND,
     completions::COMMAND,
 ];

@@ -1,6 +1,6 @@
 //! An overview of several reports.
 
-use super::{Document, PAGE, errata, page_files};
+use super::{Document, PAGE, errata, gist, page_files};
 use crate::markup::page::{Element, Page, Table};
 use crate::markup::{Block, Line, Record, Tone, terminal};
 use crate::number::counted;
@@ -70,12 +70,11 @@ fn index(documents: &[Document]) -> Page {
 
 /// What went wrong in a report.
 fn troubles(document: &Document) -> Vec<Line> {
-    let first_line = |error: &str| format!(" {}", error.lines().next().unwrap_or_default());
-    let unread =
-        document.error.iter().map(|error| Line::strong("Not read:", Tone::Bad).text(first_line(error)));
+    let brief = |error: &str| format!(" {}", gist(error));
+    let unread = document.error.iter().map(|error| Line::strong("Not read:", Tone::Bad).text(brief(error)));
     let failed = document.parts.iter().filter_map(|part| {
         let error = part.result.as_ref().err()?;
-        Some(Line::strong(format!("{}, no result:", part.title), Tone::Doubtful).text(first_line(error)))
+        Some(Line::strong(format!("{}, no result:", part.title), Tone::Doubtful).text(brief(error)))
     });
     let unexpected = document.claims().filter(|claim| !claim.as_expected()).map(|claim| {
         let (found, expected) = (claim.verdict.name(), claim.expected.name());

@@ -81,7 +81,7 @@ pub struct Document {
     pub title: String,
     /// The author's words on the model. An empty line starts a paragraph.
     pub description: String,
-    /// The differential equations, then the definitions that they use.
+    /// The differential equations, then the definitions and the invariants.
     #[serde(skip)]
     pub equations: Vec<Math>,
     /// The parameters.
@@ -98,6 +98,11 @@ pub struct Document {
 }
 
 impl Document {
+    /// The place in an index of a model that could not be read.
+    pub fn unread(error: impl Into<String>) -> Self {
+        Self { error: Some(error.into()), ..Self::default() }
+    }
+
     /// The claims that were decided.
     pub fn claims(&self) -> impl Iterator<Item = &Claim> {
         self.parts.iter().filter_map(|part| part.result.as_ref().ok()).flat_map(|outcome| &outcome.claims)
@@ -105,9 +110,22 @@ impl Document {
 
     /// `report.md` with its SVG figures, and `report.html`, which stands alone.
     pub fn files(&self) -> Vec<File> {
+        self.pages(true)
+    }
+
+    /// The two pages, with text alone.
+    pub fn files_without_figures(&self) -> Vec<File> {
+        self.pages(false)
+    }
+
+    fn pages(&self, with_figures: bool) -> Vec<File> {
         let stems = self.figure_stems();
-        let sections: Vec<_> =
-            self.parts.par_iter().zip(&stems).map(|(part, stem)| section(part, stem)).collect();
+        let sections: Vec<_> = self
+            .parts
+            .par_iter()
+            .zip(&stems)
+            .map(|(part, stem)| section(part, with_figures.then_some(stem)))
+            .collect();
         let elements = self.introduction().into_iter().chain(sections.into_iter().flatten()).collect();
         page_files(PAGE, Page { title: self.title.clone(), elements })
     }
@@ -158,13 +176,14 @@ fn folded_beyond(limit: usize, count: usize, plural: &str, elements: Vec<Element
     if count > limit { vec![Element::Folded(format!("{count} {plural}"), elements)] } else { elements }
 }
 
-fn section(part: &Part, stem: &str) -> Vec<Element> {
+/// `stem` starts the names of the figures, if there are to be any.
+fn section(part: &Part, stem: Option<&str>) -> Vec<Element> {
     let mut section = vec![Element::Heading(part.title.clone()), Element::Command(part.command.clone())];
     let failure =
         |what: &str, why: &str| Element::Paragraph(Line::strong(what, Tone::Doubtful).text(" ").text(why));
     match &part.result {
         Ok(outcome) => {
-            let (main, others) = match illustrations(outcome, stem) {
+            let (main, others) = match stem.map_or(Ok(Vec::new()), |stem| illustrations(outcome, stem)) {
                 Ok(figures) => {
                     let mut figures = figures.into_iter().map(Element::Figure);
                     (figures.next(), figures.collect())
@@ -175,9 +194,23 @@ fn section(part: &Part, stem: &str) -> Vec<Element> {
             section.extend(folded_beyond(24, outcome.formulas.len(), "formulas", elements(blocks(outcome))));
             section.extend(others);
         }
-        Err(error) => section.push(failure("No result:", error)),
+        Err(error) => section.push(failure("No result:", &gist(error))),
     }
     section
+}
+
+/// An error on one line. A diagnostic keeps its cause, its place and its help, without the quoted source.
+fn gist(error: &str) -> String {
+    let mut lines = error.lines().map(str::trim);
+    let mut gist = lines.next().unwrap_or_default().trim_start_matches("error: ").to_owned();
+    for line in lines {
+        if let Some(place) = line.strip_prefix("--> ") {
+            gist += &format!(" ({place})");
+        } else if let Some(help) = line.trim_start_matches("= ").strip_prefix("help: ") {
+            gist += &format!("; {help}");
+        }
+    }
+    gist
 }
 
 /// A page in both formats, with the figures that the Markdown refers to.

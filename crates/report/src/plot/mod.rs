@@ -37,6 +37,8 @@ pub struct PlotOptions {
     pub formats: Vec<ImageFormat>,
     /// Width and height, each from 240 to 4000. A figure that is too low for its legend grows.
     pub size: Option<[u32; 2]>,
+    /// The start of the files' names, in place of the command's.
+    pub stem: Option<String>,
     /// In place of the model's name and parameters. Empty for no title.
     pub title: Option<String>,
     /// The parameter, variable, definition or figure on the horizontal axis.
@@ -56,6 +58,7 @@ impl Default for PlotOptions {
         Self {
             formats: vec![ImageFormat::Svg, ImageFormat::Png],
             size: None,
+            stem: None,
             title: None,
             x: None,
             y: None,
@@ -87,7 +90,7 @@ pub fn figures(outcome: &Outcome, options: &PlotOptions) -> Result<Vec<File>, Pl
         return Err(PlotError::Options(fault));
     }
     let subject = Subject::new(outcome, options)?;
-    let (stem, heading) = (stem(outcome), subject.heading());
+    let (stem, heading) = (options.stem.clone().unwrap_or_else(|| stem(outcome)), subject.heading());
     let files = |figure: &figure::Figure| -> Result<Vec<File>, PlotError> {
         let drawing = Page::new(figure, &heading, options.size).draw()?;
         let name = |extension: &str| format!("{stem}{}.{extension}", figure.suffix);
