@@ -3,14 +3,31 @@
 //! Each command of the `bifurc` program is a function here, from a [`Model`] and [`Options`] to an
 //! [`Outcome`]. No operation prints or writes a file.
 //!
+//! The Brusselator loses its stability at `b = 1 + a²`, with the frequency `a`:
+//!
 //! ```
+//! use bifurc::outcome::CurveKind;
 //! use bifurc::{Model, Options, Overrides};
 //!
-//! let spec = r#"Model(parameters: { "k": 1 }, equations: { "x": "-k*x" }, initial: { "x": 1 })"#;
-//! let model = Model::from_text("decay.ron", spec)?.with(&Overrides::new().set("k", "log(2)"))?;
-//! let outcome = bifurc::simulate(&model, 3.0, &Options::default())?;
-//! let x = outcome.final_values.and_then(|values| values.get("x")).unwrap();
-//! assert!((x - 0.125).abs() < 1e-9);
+//! let spec = r#"Model(
+//!     parameters: { "a": 1, "b": 3 },
+//!     equations: { "x": "a - (b + 1)*x + x^2*y", "y": "b*x - x^2*y" },
+//!     domain: { "x": (0, 50), "y": (0, 50) },
+//! )"#;
+//! let plane = Overrides::new().range("a", "1/2", 3).range("b", 1, 12).plane("a", "b");
+//! let model = Model::from_text("brusselator.ron", spec)?.with(&plane)?;
+//!
+//! let mut options = Options::default();
+//! options.marks.push(("a".into(), 2.0));
+//! let outcome = bifurc::trace(&model, CurveKind::Hopf, &options)?;
+//!
+//! let mark = &outcome.special[0].point;
+//! assert!((mark.parameters.get("b").unwrap() - 5.0).abs() < 1e-10);
+//! assert!((mark.omega.unwrap() - 2.0).abs() < 1e-10);
+//! assert!(mark.l1.unwrap() < 0.0, "the bifurcation is supercritical");
+//!
+//! let figures = bifurc::render::figures(&outcome, &Default::default())?;
+//! assert_eq!(figures[0].name, "trace-hopf.svg");
 //! # Ok::<(), bifurc::Error>(())
 //! ```
 //!
@@ -19,8 +36,8 @@
 #![warn(missing_docs)]
 
 pub use bifurc_analysis::{
-    Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, report,
-    simulate, sweep, trace,
+    Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, portrait,
+    report, simulate, sweep, trace,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.

@@ -31,21 +31,17 @@ macro_rules! cases {
 }
 
 cases! {
-    #[ignore = "the command does not exist yet"]
     hopf: [
         bautin_form, biocontrol, ruan_wang_bautin, ruan_wang, varicella, xiao_ruan,
     ]
-    #[ignore = "the command does not exist yet"]
     equilibria: [
         backward_bifurcation, biocontrol, bykov, conserved, general_powers, hodgkin_huxley, isola, lorenz63,
         lorenz84_extended, morris_lecar, rossler, seciar, simplex, varicella, xiao_ruan,
     ]
-    #[ignore = "the command does not exist yet"]
     sweep: [
         backward_bifurcation, bykov, conserved, hodgkin_huxley, isola, leprosy, lorenz63, lorenz84_extended,
         morris_lecar, rossler, ruan_wang_bautin, ruan_wang, simplex, varicella, xiao_ruan,
     ]
-    #[ignore = "the command does not exist yet"]
     plane: [
         bautin_form, bykov, general_powers, isola, lorenz84_extended, morris_lecar, ruan_wang_bautin,
         ruan_wang, xiao_ruan,

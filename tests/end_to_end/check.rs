@@ -22,7 +22,7 @@ pub fn check(spec: &Path, reference: &Value) {
     }
 }
 
-fn list(value: &Value) -> impl Iterator<Item = &Value> {
+pub fn list(value: &Value) -> impl Iterator<Item = &Value> {
     value.as_array().into_iter().flatten()
 }
 
@@ -30,13 +30,17 @@ fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }
 
-fn of_kind<'a>(items: &'a Value, kind: &'a str) -> impl Iterator<Item = &'a Value> {
+pub fn of_kind<'a>(items: &'a Value, kind: &'a str) -> impl Iterator<Item = &'a Value> {
     list(items).filter(move |item| item["kind"] == kind)
 }
 
 /// NaN if it is missing, so that every comparison fails.
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or(f64::NAN)
+}
+
+pub fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(number).collect()
 }
 
 /// The tolerance is relative, or absolute if 0 is expected.

@@ -4,5 +4,7 @@ mod cases;
 mod check;
 mod command_line;
 mod formula;
+mod portrait;
 mod program;
 mod simulate;
+mod threads;

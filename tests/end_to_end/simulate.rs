@@ -2,12 +2,8 @@
 
 use serde_json::Value;
 
-use crate::check::{is_close, number};
+use crate::check::{is_close, number, numbers};
 use crate::program::Sandbox;
-
-fn numbers(list: &Value) -> Vec<f64> {
-    list.as_array().unwrap().iter().map(number).collect()
-}
 
 /// The times, and the values in the first column.
 fn series(result: &Value) -> [Vec<f64>; 2] {

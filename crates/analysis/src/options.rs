@@ -25,6 +25,8 @@ pub struct Options {
     pub y: Option<String>,
     /// The two or three variables on which a phase portrait is projected.
     pub axes: Vec<String>,
+    /// The intervals of variables that a phase portrait shows. By default it fits what it finds.
+    pub window: Vec<(String, [f64; 2])>,
     /// Add the bifurcation curves of cycles to a diagram.
     pub cycles: bool,
     /// The only parameters that stay symbols in derived formulas.

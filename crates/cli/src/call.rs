@@ -12,6 +12,8 @@ use clap::ArgMatches;
 use crate::flags::{self, Assignment, Flag, Span};
 use crate::{files, progress, terminal};
 
+const LINE_WIDTH: usize = 100;
+
 /// The arguments of a command. A flag that the command does not take reads as absent.
 pub struct Call {
     matches: ArgMatches,
@@ -72,6 +74,9 @@ impl Call {
         let mut options = Options::default();
         for (name, value) in self.all::<Assignment>(flags::AT) {
             options.marks.push((name, model.evaluate(&value)?));
+        }
+        for (name, [low, high]) in self.all::<Span>(flags::WINDOW) {
+            options.window.push((name, [model.evaluate(&low)?, model.evaluate(&high)?]));
         }
         options.vary = self.get(flags::VARY);
         options.unit = self.get(flags::UNIT);
@@ -147,7 +152,17 @@ impl Call {
         if self.has(flags::JSON) {
             return Ok(());
         }
-        let names: Vec<&str> = written.iter().map(|file| file.name.as_str()).collect();
-        terminal::print(format!("\nWritten to {}: {}\n", folder.display(), names.join(", ")).as_bytes())
+        let mut text = format!("\nWritten to {}:", folder.display());
+        let mut column = text.chars().count();
+        for file in written {
+            let width = file.name.chars().count() + 2;
+            if column + width > LINE_WIDTH {
+                text.push('\n');
+                column = 0;
+            }
+            text += &format!("  {}", file.name);
+            column += width;
+        }
+        terminal::print(format!("{text}\n").as_bytes())
     }
 }

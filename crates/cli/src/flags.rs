@@ -98,6 +98,9 @@ pub const LOG: Flag = Flag::new("log", |arg| {
 pub const AXES: Flag = Flag::new("axes", |arg| {
     names(arg).value_name("X,Y[,Z]").help_heading(OUTPUT).help("The two or three variables to show")
 });
+pub const WINDOW: Flag = Flag::new("window", |arg| {
+    spans(arg).help_heading(OUTPUT).help("The part of a variable's axis to show, as in x=0:3")
+});
 pub const LATEX: Flag =
     Flag::new("latex", |arg| switch(arg).help_heading(OUTPUT).help("Print formulas as LaTeX"));
 pub const JSON: Flag = Flag::new("json", |arg| {
@@ -113,6 +116,7 @@ pub const THREADS: Flag = Flag::new("threads", |arg| {
     count(arg, 1, 1024).help("Work on this many threads; the result is the same [default: one for each core]")
 });
 
+pub const OVERRIDES: [Flag; 5] = [SET, RANGE, PLANE, DOMAIN, INITIAL];
 /// The flags that every command takes.
 pub const GLOBAL: [Flag; 4] = [JSON, OUT, NO_PLOTS, THREADS];
 

@@ -4,7 +4,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{ArgMatches, Command};
 
 use crate::commands::{COMMANDS, Subcommand};
-use crate::flags::{Flag, GLOBAL};
+use crate::flags::GLOBAL;
 
 const STATUSES: &str = "\
 Exit status:
@@ -17,7 +17,7 @@ pub fn grammar() -> Command {
         Command::new(command.name)
             .about(command.about)
             .after_help(format!("Example:\n  bifurc {} {}", command.name, command.example))
-            .args(command.flags.iter().map(Flag::arg))
+            .args(command.args())
     };
     Command::new("bifurc")
         .version(env!("CARGO_PKG_VERSION"))
@@ -50,8 +50,11 @@ fn explain(mut error: clap::Error) -> clap::Error {
         command.flags.iter().any(|flag| Some(flag.name) == argument.strip_prefix("--"))
     };
     let takers: Vec<&str> = COMMANDS.iter().filter(takes_it).map(|command| command.name).collect();
+    let tip = format!("'{argument}' applies only to: {}", takers.join(", "));
+    // clap's own tip is to pass the flag as a file's name, and its usage line repeats flags at random.
+    error.remove(ContextKind::Suggested);
+    error.remove(ContextKind::Usage);
     if !takers.is_empty() {
-        let tip = format!("'{argument}' applies only to: {}", takers.join(", "));
         error.remove(ContextKind::SuggestedArg);
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     }

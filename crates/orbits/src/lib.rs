@@ -2,4 +2,5 @@
 
 pub mod cycle;
 pub mod integrate;
+pub mod portrait;
 pub mod series;

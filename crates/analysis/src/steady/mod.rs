@@ -10,4 +10,5 @@ mod sweep;
 
 pub use equilibria::equilibria;
 pub use plane::{diagram, trace};
+pub(crate) use study::Study;
 pub use sweep::sweep;

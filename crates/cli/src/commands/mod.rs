@@ -7,6 +7,7 @@ mod report;
 mod trace;
 
 use bifurc_analysis::{self as analysis, Error};
+use clap::Arg;
 
 use crate::call::Call;
 use crate::flags::*;
@@ -21,6 +22,16 @@ pub struct Subcommand {
     pub run: fn(&Call) -> Result<(), Error>,
 }
 
+impl Subcommand {
+    /// A command that reads a model takes every override, so that one set of them serves all commands. Its
+    /// help shows only those that bear on it.
+    pub fn args(&self) -> impl Iterator<Item = Arg> {
+        let lists = |flag: &Flag| self.flags.iter().any(|own| own.name == flag.name);
+        let unlisted = OVERRIDES.iter().filter(move |flag| lists(&SET) && !lists(flag));
+        self.flags.iter().map(Flag::arg).chain(unlisted.map(|flag| flag.arg().hide(true)))
+    }
+}
+
 /// In the order of the help.
 pub const COMMANDS: &[Subcommand] = &[
     trace::COMMAND,
@@ -28,7 +39,7 @@ pub const COMMANDS: &[Subcommand] = &[
         name: "diagram",
         about: "Trace all bifurcation curves in a plane, and say what lives between them",
         example: "specs/ruan-wang.ron --range B=4:12 --range n=1.1:4",
-        flags: &[SPEC, PLANE, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, LOG],
+        flags: &[SPEC, PLANE, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
         run: |call| call.analyse(analysis::diagram),
     },
     Subcommand {
@@ -54,6 +65,13 @@ pub const COMMANDS: &[Subcommand] = &[
             let time: String = call.required(TIME);
             call.analyse(|model, options| analysis::simulate(model, model.evaluate(&time)?, options))
         },
+    },
+    Subcommand {
+        name: "portrait",
+        about: "Draw the phase portrait: flow, nullclines, equilibria, separatrices and cycles",
+        example: "specs/ruan-wang.ron --window I=0:3",
+        flags: &[SPEC, VARY, LOCAL, SET, RANGE, DOMAIN, INITIAL, AXES, Y, WINDOW, LOG],
+        run: |call| call.analyse(analysis::portrait),
     },
     derive::COMMAND,
     report::COMMAND,

@@ -19,6 +19,7 @@ pub use floquet::Multipliers;
 pub use landmark::{Landmark, LandmarkKind};
 pub use loci::{Bifurcation, Loci};
 pub use saddle::Saddle;
+pub(crate) use seed::Simulator;
 
 /// The change of a parameter that counts as large: its range, or less near the small end of a wide one.
 fn parameter_scale(varied: &Varied, value: f64) -> f64 {

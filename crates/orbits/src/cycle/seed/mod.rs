@@ -14,7 +14,7 @@ use super::describe::Describer;
 use super::{Cycle, saddle};
 
 pub(super) use departure::{from_branch_point, from_hopf, from_period_doubling};
-pub(super) use simulation::Simulator;
+pub(crate) use simulation::Simulator;
 
 /// The curve through a regular cycle, both ways. The cycle's tangent must be that of `condition`.
 pub(super) fn through(cycle: Cycle, condition: Condition, anchor: usize) -> Seed {
