@@ -37,7 +37,7 @@
 
 pub use bifurc_analysis::{
     Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, portrait,
-    report, simulate, sweep, trace,
+    report, simulate, sweep, trace, verify,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.

@@ -38,14 +38,28 @@ impl From<Interval> for Affine {
 }
 
 impl Affine {
-    /// Coordinate number `index` of the box, which runs over `range`.
-    pub fn coordinate(index: usize, range: Interval) -> Self {
-        let mut form = Self::from(range);
-        if form.error.is_finite() {
-            form.slopes.resize(index, 0.0);
-            form.slopes.push(std::mem::take(&mut form.error));
+    /// The coordinates of the box with these sides.
+    pub fn coordinates(sides: &[Interval]) -> Vec<Self> {
+        sides
+            .iter()
+            .enumerate()
+            .map(|(index, &side)| Self::from(side).redefining(index, |i| i == index))
+            .collect()
+    }
+
+    /// The same set of values with coordinate `index` redefined, to stand for the error and for the
+    /// dependence on all the coordinates that `is_redefined` picks, of which it must be one.
+    pub fn redefining(mut self, index: usize, is_redefined: impl Fn(usize) -> bool) -> Self {
+        if self.error.is_finite() {
+            self.slopes.resize(self.slopes.len().max(index + 1), 0.0);
+            let mut rest = std::mem::take(&mut self.error);
+            for (_, slope) in self.slopes.iter_mut().enumerate().filter(|(i, _)| is_redefined(*i)) {
+                rest += std::mem::take(slope).abs();
+            }
+            self.slopes[index] =
+                if rest == 0.0 { rest } else { rest + rounding_error(rest, self.slopes.len()) };
         }
-        form
+        self
     }
 
     pub fn range(&self) -> Interval {
@@ -65,7 +79,7 @@ impl Affine {
     }
 
     /// The largest distance from the centre, but for rounding.
-    fn radius(&self) -> f64 {
+    pub fn radius(&self) -> f64 {
         self.slopes.iter().fold(self.error, |sum, slope| sum + slope.abs())
     }
 

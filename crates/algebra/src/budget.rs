@@ -95,6 +95,11 @@ pub fn spend(work: usize) {
     }
 }
 
+/// The work accounted for since the current [`Budget::run`] began.
+pub fn work_done() -> u64 {
+    WORK.get()
+}
+
 /// Abandons the computation if one value would take this many words.
 pub(crate) fn reserve(words: usize) {
     if words > SIZE_LIMIT {

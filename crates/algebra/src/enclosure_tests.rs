@@ -81,7 +81,7 @@ proptest! {
     fn intervals_and_affine_forms_hold_the_precise_value(steps in steps(), sides in [side(), side(), side()]) {
         let point = sides.map(|(side, at)| (side.mid() + at * side.width() / 2.0).clamp(side.lo(), side.hi()));
         let intervals = run(&steps, sides.map(|side| side.0).into());
-        let forms = run(&steps, (0..3).map(|i| Affine::coordinate(i, sides[i].0)).collect());
+        let forms = run(&steps, Affine::coordinates(&sides.map(|side| side.0)));
         let values = run(&steps, point.map(ball).into());
         for ((value, interval), form) in values.iter().zip(intervals).zip(&forms) {
             prop_assert!(meets(value, interval), "{} is not in {interval}", value.to_interval());
@@ -156,7 +156,7 @@ fn intervals_keep_zeros_and_report_gaps() {
 
 #[test]
 fn affine_forms_cancel_to_second_order() {
-    let x = Affine::coordinate(0, Interval::new(1.999, 2.001));
+    let x = Affine::coordinates(&[Interval::new(1.999, 2.001)]).remove(0);
     let one = x.apply(Log).apply(Exp) / x;
     assert!(one.range().contains(1.0) && one.range().width() < 1e-5, "{one:?}");
 }

@@ -20,7 +20,7 @@ mod scalar;
 
 pub use affine::Affine;
 pub use ball::Ball;
-pub use budget::{Budget, Exhausted, attempt, spend};
+pub use budget::{Budget, Exhausted, attempt, spend, work_done};
 pub use complex::Complex;
 pub use decimal::Rounding;
 pub use fraction::RationalFunction;

@@ -11,6 +11,7 @@ mod portrait;
 mod report;
 mod simulate;
 mod steady;
+mod verify;
 
 pub use bifurc_report::*;
 
@@ -22,3 +23,4 @@ pub use portrait::portrait;
 pub use report::report;
 pub use simulate::simulate;
 pub use steady::{diagram, equilibria, sweep, trace};
+pub use verify::verify;

@@ -33,7 +33,9 @@ pub struct Options {
     pub keep: Option<Vec<String>>,
     /// Enclose equilibria and special points rigorously, to this many digits.
     pub digits: Option<usize>,
-    /// How long exact algebra may take.
+    /// The names of the claims to decide. If there is none, all are.
+    pub claims: Vec<String>,
+    /// How long exact algebra may take. For `verify`, the time for each claim.
     pub timeout: Option<Duration>,
     /// Told how the work is getting on.
     pub progress: Progress,

@@ -88,6 +88,7 @@ impl Call {
         options.cycles = self.has(flags::CYCLES);
         options.keep = Some(self.all(flags::KEEP)).filter(|names| !names.is_empty());
         options.digits = self.get(flags::DIGITS);
+        options.claims = self.all(flags::CLAIM);
         options.timeout = self.get(flags::TIMEOUT);
         Ok(options)
     }

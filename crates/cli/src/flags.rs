@@ -84,6 +84,9 @@ pub const KEEP: Flag =
 pub const DIGITS: Flag = Flag::new("digits", |arg| {
     count(arg, 1, 10_000).help("Enclose equilibria and special points rigorously, to this many digits")
 });
+pub const CLAIM: Flag = Flag::new("claim", |arg| {
+    arg.value_name("NAME").action(ArgAction::Append).help("Decide only the claim of this name; repeatable")
+});
 pub const TIMEOUT: Flag = Flag::new("timeout", |arg| {
     let arg = arg.value_name("SECONDS").allow_hyphen_values(true).value_parser(seconds);
     arg.help("Give up exact algebra after this long")

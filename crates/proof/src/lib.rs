@@ -4,3 +4,4 @@ pub mod characteristic;
 pub mod derive;
 mod locus;
 pub mod ring;
+pub mod verify;

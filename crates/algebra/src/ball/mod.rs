@@ -144,6 +144,11 @@ impl Ball {
         self.bounds().zip(other.bounds()).is_some_and(|([a, b], [c, d])| c < a && b < d)
     }
 
+    /// The double nearest to the middle, or NaN.
+    pub fn to_f64(&self) -> f64 {
+        self.midpoint().bounds().map_or(f64::NAN, |[middle, _]| middle.to_f64())
+    }
+
     pub fn to_interval(&self) -> Interval {
         self.bounds().map_or(Interval::ENTIRE.continuous_if(false), |[lo, hi]| {
             Interval::rational(&lo, ()).hull(Interval::rational(&hi, ()))

@@ -74,6 +74,13 @@ pub const COMMANDS: &[Subcommand] = &[
         run: |call| call.analyse(analysis::portrait),
     },
     derive::COMMAND,
+    Subcommand {
+        name: "verify",
+        about: "Prove or refute the claims of a spec",
+        example: "specs/varicella.ron --timeout 60",
+        flags: &[SPEC, CLAIM, TIMEOUT, SET, RANGE, DOMAIN, INITIAL],
+        run: |call| call.analyse(analysis::verify),
+    },
     report::COMMAND,
     plot::COMMAND,
     completions::COMMAND,
