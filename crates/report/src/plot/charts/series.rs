@@ -62,7 +62,7 @@ fn share_a_scale(subject: Subject, columns: &[&Column]) -> bool {
         let [own_low, own_high] = range(column);
         let middle = (own_low + own_high) / 2.0;
         let swings = column.values.windows(2).filter(|pair| (pair[0] < middle) != (pair[1] < middle)).count();
-        own_high - own_low >= 0.1 * (high - low)
+        own_high - own_low >= 0.04 * (high - low)
             && swings <= 12
             && subject.mapping(&column.name) == subject.mapping(&columns[0].name)
             && subject.options.ranges.iter().all(|(name, _)| *name != column.name)
