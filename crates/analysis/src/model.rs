@@ -77,6 +77,16 @@ impl Model {
         Ok(self)
     }
 
+    /// The text of a spec that gives the same results as this model.
+    pub fn to_spec(&self) -> Result<String, Error> {
+        self.inner.to_spec().map_err(Error::input)
+    }
+
+    /// What the user should know about how the file was read.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.inner.warnings.iter().map(String::as_str)
+    }
+
     /// The model's title, or else its file's stem.
     pub fn name(&self) -> &str {
         &self.inner.name

@@ -24,6 +24,20 @@ pub fn write_all(folder: &Path, files: &[File]) -> Result<(), Error> {
     })
 }
 
+/// Writes a file that a person may go on to edit, so an existing one is replaced only if `replace` says so.
+pub fn write_source(path: &Path, bytes: &[u8], replace: bool) -> Result<(), Error> {
+    interrupt::deferred(|| {
+        let draft = draft(path, bytes).map_err(|error| unwritable(path, &error))?;
+        let written = if replace { draft.persist(path) } else { draft.persist_noclobber(path) };
+        written.map(drop).map_err(|failure| match failure.error.kind() {
+            ErrorKind::AlreadyExists => {
+                Error::Input(format!("{} exists; add --force to replace it", path.display()))
+            }
+            _ => unwritable(path, &failure.error),
+        })
+    })
+}
+
 /// A file beside `path`, so that renaming it is atomic. It is removed when dropped.
 fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let folder = path.parent().unwrap_or(Path::new(""));

@@ -27,6 +27,17 @@ const LARGEST_POWER: i32 = 1 << 15;
 pub struct Monomial(SmallVec<[(u32, i32); 4]>);
 
 impl Monomial {
+    /// Each atom's index and exponent.
+    pub fn powers(&self) -> impl Iterator<Item = (usize, i32)> {
+        self.0.iter().map(|&(atom, power)| (atom as usize, power))
+    }
+
+    /// The powers of the atoms that are `marked`, and the rest.
+    pub fn split(&self, marked: &[bool]) -> (Self, Self) {
+        let (picked, rest) = self.0.iter().copied().partition(|factor| marked[factor.0 as usize]);
+        (Self(picked), Self(rest))
+    }
+
     fn times(&self, other: &Self) -> Self {
         let mut product = self.0.clone();
         for &(atom, power) in &other.0 {
@@ -188,6 +199,20 @@ impl Expander {
             expansion = cleared;
         }
         expansion.0.is_empty()
+    }
+
+    /// For each atom, whether it holds one of `symbols`.
+    pub fn atoms_holding(&self, graph: &Graph, symbols: &[Expr]) -> Vec<bool> {
+        let origins: Vec<Expr> = self.origins.iter().map(|origin| origin.0).collect();
+        let holding = graph.dependents(&origins, symbols);
+        origins.iter().map(|origin| holding.contains(origin)).collect()
+    }
+
+    /// The atom of that index as an expression.
+    pub fn atom_value(&self, graph: &mut Graph, index: usize) -> Expr {
+        let (origin, divisor) = &self.origins[index];
+        let divisor = graph.constant(divisor.clone());
+        graph.div(*origin, divisor)
     }
 
     /// Whether `symbol` is a factor of every term.

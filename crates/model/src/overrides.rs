@@ -74,18 +74,6 @@ impl Model {
         self.evaluate_parameters()
     }
 
-    /// Reads the argument `name=value` of a flag such as `--at`: the parameter's index, and the value.
-    pub fn parameter_value(&self, flag: &str, text: &str) -> Result<(usize, f64), Error> {
-        let (index, place) = self.assignment(Kind::Parameter, &argument(flag, text), "name=value")?;
-        let mut graph = self.graph.clone();
-        let value = Text::from(place.clone()).parse(&mut graph, &mut ModelScope::parameters(&self.names))?;
-        let exact = graph.substitute(&[value], &self.exact_values());
-        match crate::link::numbers(&graph, &exact)[0] {
-            number if number.is_finite() => Ok((index, number)),
-            _ => Err(place.error("this is not a finite number")),
-        }
-    }
-
     fn named(&self, kind: Kind, place: &Place) -> Result<usize, Error> {
         self.index_of(kind, place.text()).map_err(|error| error.at(place))
     }

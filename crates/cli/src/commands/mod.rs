@@ -5,6 +5,7 @@ mod derive;
 mod plot;
 mod report;
 mod trace;
+mod specs;
 
 use bifurc_analysis::{self as analysis, Error};
 use clap::Arg;
@@ -83,5 +84,7 @@ pub const COMMANDS: &[Subcommand] = &[
     },
     report::COMMAND,
     plot::COMMAND,
+    specs::CONVERT,
+    specs::NEW,
     completions::COMMAND,
 ];

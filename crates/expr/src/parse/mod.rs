@@ -21,7 +21,7 @@ pub const MAX_DEPTH: usize = 200;
 /// The most digits in a number, and its largest power of ten.
 const MAX_DIGITS: usize = 1000;
 /// The largest constant exponent.
-const MAX_EXPONENT: i64 = 10_000;
+const MAX_EXPONENT: i64 = 1_000_000;
 /// The most tokens read for one expression, counting those of a sum once for each term.
 const MAX_TOKENS: usize = 2_000_000;
 

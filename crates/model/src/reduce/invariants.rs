@@ -21,6 +21,7 @@ impl Model {
             }
             let remaining = system.express(&[gap])[0];
             if !vanishes(&mut expander, system, remaining) {
+                let remaining = multiplied_out(&mut expander, system, remaining);
                 self.solve(system, invariant, remaining, &mut expander)?;
             }
         }
@@ -28,8 +29,7 @@ impl Model {
         let drifts = system.graph.directional(&gaps, &flow);
         for (invariant, drift) in self.invariants.iter().zip(system.express(&drifts)) {
             if !vanishes(&mut expander, system, drift) {
-                let expansion = expander.expand(&system.graph, &[drift]).remove(0);
-                let drift = expander.collect(&mut system.graph, &expansion);
+                let drift = multiplied_out(&mut expander, system, drift);
                 let help = format!(
                     "where it holds, its two sides drift apart at the rate {}",
                     system.graph.text(drift)
@@ -50,7 +50,7 @@ impl Model {
         expander: &mut Expander,
     ) -> Result<(), Error> {
         let used = system.graph.symbols(&[gap]);
-        let mut candidates = self.dropping_order(system, expander);
+        let mut candidates = self.dropping_order(system);
         candidates.retain(|&position| used.binary_search(&system.state[position]).is_ok());
         if candidates.is_empty() {
             return Err(invariant
@@ -72,8 +72,7 @@ impl Model {
             if safe && linear && !vanishes(expander, system, slope) {
                 let negated = system.graph.neg(rest);
                 let quotient = system.graph.div(negated, slope);
-                let expansion = expander.expand(&system.graph, &[quotient]).remove(0);
-                let value = expander.collect(&mut system.graph, &expansion);
+                let value = multiplied_out(expander, system, quotient);
                 let (name, relation) = (&self.variables[system.kept[position]].name, invariant.place.text());
                 system.notes.push(format!("The invariant {relation} is used to drop {name}."));
                 system.drop_variables(&[(symbol, value)].into_iter().collect());
@@ -104,6 +103,11 @@ impl Model {
             }
         }
     }
+}
+
+fn multiplied_out(expander: &mut Expander, system: &mut System, expr: Expr) -> Expr {
+    let expansion = expander.expand(&system.graph, &[expr]).remove(0);
+    expander.collect(&mut system.graph, &expansion)
 }
 
 fn vanishes(expander: &mut Expander, system: &System, expr: Expr) -> bool {

@@ -2,6 +2,7 @@
 
 mod conservation;
 mod invariants;
+mod laws;
 mod null_space;
 mod residue;
 mod smoothness;

@@ -11,6 +11,13 @@ const PRIME: i64 = (1 << 61) - 1;
 pub(super) struct Residue(i64);
 
 impl Residue {
+    /// One of a fixed sequence with no algebraic pattern, by the mixing function of SplitMix64.
+    pub fn scattered(index: usize) -> Self {
+        let mixed = |bits: u64, shift: u32, factor: u64| (bits ^ bits >> shift).wrapping_mul(factor);
+        let bits = (index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        Self::integer(mixed(mixed(bits, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb) as i64)
+    }
+
     /// `None` if the prime divides the denominator.
     pub fn of(value: &Rational) -> Option<Self> {
         let reduced = |integer: Rational| {

@@ -8,6 +8,8 @@ use ron::error::SpannedError;
 
 use crate::{Error, Place};
 
+const QUOTE_IT: &str = r#"an expression goes in double quotes, as in "1/3""#;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Piece {
     Comment,
@@ -123,6 +125,8 @@ pub(super) fn explain(error: &SpannedError, file: &Place) -> Error {
         Code::ExpectedMapColon if ends_in_decimal_comma(before) => last
             .error("a comma inside a number is ambiguous")
             .help("write decimals with a point (0.5), and thousands with no separator"),
+        // The parser takes a slash for the start of a comment.
+        Code::UnexpectedChar(_) if before.contains('/') => word("/").error("expected `,` here").help(QUOTE_IT),
         Code::ExpectedMapColon => next.error("expected `:` after the name"),
         Code::ExpectedMap => next.error(r#"expected entries in braces, such as { "x": 1 }"#),
         Code::ExpectedArray => next.error(r#"expected a list in square brackets, such as ["x"]"#),
@@ -138,7 +142,7 @@ pub(super) fn explain(error: &SpannedError, file: &Place) -> Error {
                     next.text()
                 ))
             } else if same_line && !before.ends_with(['"', ')', ']', '}']) && !after.starts_with(['"', ';']) {
-                next.error("expected `,` here").help(r#"an expression goes in double quotes, as in "1/3""#)
+                next.error("expected `,` here").help(QUOTE_IT)
             } else {
                 last.error("expected `,` after this")
             }

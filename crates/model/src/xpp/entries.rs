@@ -12,6 +12,12 @@ pub(super) struct Entry {
     pub seen: bool,
 }
 
+impl Entry {
+    pub fn is_in_array(&self) -> bool {
+        self.name.place().text().contains('[')
+    }
+}
+
 const OPERATORS: [char; 6] = ['+', '-', '*', '/', '^', '='];
 
 /// The entries of `list`, a part of `line`.

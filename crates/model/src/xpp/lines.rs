@@ -88,6 +88,9 @@ impl Arrays {
             Some(range) if !text.starts_with('@') => {
                 self.repeat(std::slice::from_ref(&line), range, line.place())
             }
+            None if text.contains('[') && !text.contains(['@', '{', '"']) => {
+                Ok(vec![self.instance(&line, None)?])
+            }
             _ => Ok(vec![line]),
         }
     }
@@ -118,24 +121,28 @@ impl Arrays {
             return Err(place.error(format!("the arrays expand to more than {lines} lines or {size} MiB")));
         }
         let instances = range.clone().flat_map(|j| lines.iter().map(move |line| (line, j)));
-        instances.map(|(line, j)| self.instance(line, j, &range)).collect()
+        instances.map(|(line, j)| self.instance(line, Some((j, &range)))).collect()
     }
 
-    /// `line` with a number in place of each index.
-    fn instance(&mut self, line: &Text, j: i64, whole: &RangeInclusive<i64>) -> Result<Text, Error> {
+    /// `line` with a number in place of each index. In an array, `j` and its range are given.
+    fn instance(&mut self, line: &Text, array: Option<(i64, &RangeInclusive<i64>)>) -> Result<Text, Error> {
         let mut pieces = Vec::with_capacity(line.as_str().len());
         let mut rest = line.as_str();
         while let Some(open) = rest.find('[') {
             let (before, from) = rest.split_at(open);
             let error = |length: usize, message: &str| line.of(&from[..length]).place().error(message);
-            let inside =
-                bracketed(from).ok_or_else(|| error(1, "unbalanced brackets: this `[` is never closed"))?;
-            let length = inside.len() + 2;
-            let index = match range(from) {
-                Some(own) if own == *whole => Some(j),
-                Some(_) => return Err(error(length, "one line or block cannot have two different ranges")),
-                None => {
-                    let value = line.of(inside).parse(&mut self.graph, &mut Index(j))?;
+            // XPPAUT lets the end of the line close the last bracket.
+            let inside = bracketed(from).or(Some(&from[1..]).filter(|last| last.eq_ignore_ascii_case("j")));
+            let inside = inside.ok_or_else(|| error(1, "unbalanced brackets: this `[` is never closed"))?;
+            let length = from.len().min(inside.len() + 2);
+            let index = match (range(from), array) {
+                (Some(own), Some((j, whole))) if own == *whole => Some(j),
+                (Some(_), _) => {
+                    return Err(error(length, "one line or block cannot have two different ranges"));
+                }
+                (None, _) => {
+                    let value =
+                        line.of(inside).parse(&mut self.graph, &mut Index(array.map(|array| array.0)))?;
                     self.graph.as_constant(value).and_then(|value| value.to_i64())
                 }
             };
@@ -143,8 +150,13 @@ impl Arrays {
             let written = match index {
                 Some(index @ 0..) => index.to_string(),
                 Some(index) if !in_name => format!("({index})"),
-                Some(_) => return Err(error(length, &format!("this index is negative for j = {j}"))),
-                None => return Err(error(length, &format!("this index is no whole number for j = {j}"))),
+                Some(index) => {
+                    return Err(error(
+                        length,
+                        &format!("this index comes to {index}, and no name can hold that"),
+                    ));
+                }
+                None => return Err(error(length, "this index does not come to a whole number")),
             };
             let at = line.pieces(from).next().map_or(0, |piece| piece.0);
             pieces.extend(line.pieces(before).chain(written.chars().map(|digit| (at, digit))));
@@ -155,11 +167,12 @@ impl Arrays {
 }
 
 /// The scope of an index, whose one name is `j`.
-struct Index(i64);
+struct Index(Option<i64>);
 
 impl Scope for Index {
     fn value(&mut self, graph: &mut Graph, name: &str) -> Meaning {
-        name.eq_ignore_ascii_case("j").then(|| Ok(graph.integer(self.0)))
+        let outside = || "`j` means something only in a line with a range, such as `x[1..10]`".into();
+        name.eq_ignore_ascii_case("j").then(|| self.0.map(|j| graph.integer(j)).ok_or_else(outside))
     }
 
     fn names(&self) -> Vec<String> {

@@ -180,7 +180,7 @@ impl Reader<'_> {
         let same = read == text
             || self.model.graph.as_constant(meant).is_some_and(|meant| read.parse() == Ok(meant.to_f64()));
         // The initial values of an array are the one place where XPPAUT does read a formula.
-        if !same && !entry.name.place().text().contains("..") {
+        if !same && !entry.is_in_array() {
             let name = entry.name.as_str();
             self.model
                 .warn(value.place(), &format!("`{name}` is read as {text} here, but as {read} by XPPAUT"));

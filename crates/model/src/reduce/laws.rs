@@ -1,0 +1,117 @@
+//! Linear conservation laws: the vectors c, free of the state, with c·f = 0 for every state and
+//! every value of the varied parameters.
+//!
+//! With the rates multiplied out, each monomial in the state gives one linear condition on c.
+
+use bifurc_algebra::{Field, Rational, RationalFunction, attempt};
+use bifurc_expr::{Expansion, Monomial};
+use rustc_hash::FxHashMap;
+
+use super::null_space::{Sparse, echelon, null_space};
+use super::residue::Residue;
+
+/// Weights by position in the state, as functions of the atoms that are free of it.
+pub(super) type Law = Sparse<RationalFunction>;
+
+/// The work allowed for laws whose weights hold parameters, in products of terms.
+const WORK: u64 = 2_000_000;
+/// How often another pivot is tried in the hope of losing a denominator.
+const EXCHANGES: usize = 8;
+
+/// The laws in reduced echelon form, each with its pivot. `moving` marks the atoms that hold the state.
+/// `order` gives the positions, the best pivot first, and how many of the first must stay first.
+pub(super) fn laws(
+    rates: &[Expansion],
+    moving: &[bool],
+    order: impl FnOnce() -> (Vec<usize>, usize),
+) -> Vec<(usize, Law)> {
+    // Fractions grow as they are eliminated and residues do not. So the variables that are in some law
+    // are found modulo a prime first; mostly there are none. The laws themselves are exact.
+    let mut involved = vec![true; rates.len()];
+    let at_a_point = |fixed: &Monomial, coefficient: &Rational| {
+        let powers = fixed.powers().map(|(atom, power)| Residue::scattered(atom).powi(power));
+        Some(powers.fold(Residue::of(coefficient)?, |product, factor| product * factor))
+    };
+    let modular = solutions(rates, &involved, moving, at_a_point);
+    if let Some(modular) = &modular {
+        involved.fill(false);
+        modular.iter().flatten().for_each(|entry| involved[entry.0] = true);
+    }
+    if !involved.contains(&true) {
+        return Vec::new();
+    }
+    let (order, first) = order();
+    let constant =
+        solutions(rates, &involved, &vec![true; moving.len()], |_, coefficient| Some(coefficient.clone()));
+    let constant = constant.unwrap_or_default();
+    let general = || {
+        let exactly = |fixed: &Monomial, coefficient: &Rational| {
+            let powers = fixed.powers().map(|(atom, power)| RationalFunction::variable(atom).powi(power));
+            Some(
+                powers.fold(coefficient.clone().into(), |product: RationalFunction, factor| product * factor),
+            )
+        };
+        solutions(rates, &involved, moving, exactly)
+            .map(|laws| with_few_denominators(&laws, order.clone(), first))
+    };
+    let are_more = modular.is_none_or(|modular| modular.len() > constant.len());
+    are_more.then(|| attempt(WORK, general)).flatten().flatten().unwrap_or_else(|| {
+        let widened = |law: Sparse<Rational>| {
+            law.into_iter().map(|(position, weight)| (position, weight.into())).collect()
+        };
+        echelon(constant, &order).into_iter().map(|(pivot, law)| (pivot, widened(law))).collect()
+    })
+}
+
+/// A basis of the laws among the `involved` positions, if `weight` has a value for the fixed part of each term.
+fn solutions<T: Field>(
+    rates: &[Expansion],
+    involved: &[bool],
+    moving: &[bool],
+    weight: impl Fn(&Monomial, &Rational) -> Option<T>,
+) -> Option<Vec<Sparse<T>>> {
+    let mut rows: FxHashMap<Monomial, usize> = FxHashMap::default();
+    let mut conditions: Vec<Sparse<T>> = Vec::new();
+    for (position, rate) in rates.iter().enumerate() {
+        if !involved[position] {
+            conditions.push(vec![(position, T::integer(1))]);
+            continue;
+        }
+        for (monomial, coefficient) in rate.terms() {
+            let (in_state, fixed) = monomial.split(moving);
+            let row = *rows.entry(in_state).or_insert(conditions.len());
+            conditions.resize_with(conditions.len().max(row + 1), Vec::new);
+            let term = weight(&fixed, coefficient)?;
+            match conditions[row].last_mut() {
+                Some((last, sum)) if *last == position => *sum = sum.clone() + term,
+                _ => conditions[row].push((position, term)),
+            }
+        }
+    }
+    Some(null_space(conditions, rates.len()))
+}
+
+/// A weight such as 1/a would fail at a = 0, where the model may be sound; so `x + a*y` is solved for x.
+fn with_few_denominators(laws: &[Law], mut order: Vec<usize>, first: usize) -> Vec<(usize, Law)> {
+    let divided = |pivoted: &[(usize, Law)]| -> Vec<usize> {
+        let entries = pivoted.iter().flat_map(|(_, law)| law);
+        entries
+            .filter(|(_, weight)| weight.factors().any(|factor| factor.1 < 0))
+            .map(|entry| entry.0)
+            .collect()
+    };
+    let mut best = echelon(laws.to_vec(), &order);
+    for position in divided(&best).into_iter().take(EXCHANGES) {
+        let Some(rank) = order.iter().position(|&other| other == position).filter(|&rank| rank >= first)
+        else {
+            continue;
+        };
+        let mut tried = order.clone();
+        tried[first..=rank].rotate_right(1);
+        let pivoted = echelon(laws.to_vec(), &tried);
+        if divided(&pivoted).len() < divided(&best).len() {
+            (best, order) = (pivoted, tried);
+        }
+    }
+    best
+}
