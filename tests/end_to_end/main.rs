@@ -3,6 +3,7 @@
 mod cases;
 mod check;
 mod command_line;
+mod formats;
 mod formula;
 mod portrait;
 mod program;

@@ -4,8 +4,8 @@ mod completions;
 mod derive;
 mod plot;
 mod report;
-mod trace;
 mod specs;
+mod trace;
 
 use bifurc_analysis::{self as analysis, Error};
 use clap::Arg;

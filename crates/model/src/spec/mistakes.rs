@@ -126,7 +126,9 @@ pub(super) fn explain(error: &SpannedError, file: &Place) -> Error {
             .error("a comma inside a number is ambiguous")
             .help("write decimals with a point (0.5), and thousands with no separator"),
         // The parser takes a slash for the start of a comment.
-        Code::UnexpectedChar(_) if before.contains('/') => word("/").error("expected `,` here").help(QUOTE_IT),
+        Code::UnexpectedChar(_) if before.contains('/') => {
+            word("/").error("expected `,` here").help(QUOTE_IT)
+        }
         Code::ExpectedMapColon => next.error("expected `:` after the name"),
         Code::ExpectedMap => next.error(r#"expected entries in braces, such as { "x": 1 }"#),
         Code::ExpectedArray => next.error(r#"expected a list in square brackets, such as ["x"]"#),

@@ -51,8 +51,11 @@ fn mismatch(error: Option<Error>, underlined: &str, words: &str) -> Option<Strin
     let shown = error.map_or("no error".into(), |error| error.to_string());
     let lines: Vec<&str> = shown.lines().collect();
     let marks = lines.iter().rposition(|line| line.trim_start().starts_with("| ") && line.contains('^'));
-    let marked = marks.map(|at| lines[at - 1].chars().zip(lines[at].chars()).filter(|pair| pair.1 == '^').map(|pair| pair.0));
-    let is_right = marked.is_some_and(|marked| marked.collect::<String>().starts_with(underlined)) && shown.contains(words);
+    let marked = marks.map(|at| {
+        lines[at - 1].chars().zip(lines[at].chars()).filter(|pair| pair.1 == '^').map(|pair| pair.0)
+    });
+    let is_right = marked.is_some_and(|marked| marked.collect::<String>().starts_with(underlined))
+        && shown.contains(words);
     (!is_right).then(|| format!("expected {underlined:?} and {words:?} in\n{shown}\n"))
 }
 
@@ -60,7 +63,8 @@ fn mismatch(error: Option<Error>, underlined: &str, words: &str) -> Option<Strin
 #[track_caller]
 fn check_refusals(file_name: &str, sample: &str, cases: &[[&str; 4]]) {
     let check = |[old, new, underlined, words]: &[&str; 4]| {
-        let result = Model::from_text(file_name, &sample.replacen(old, new, 1)).and_then(|model| model.system(&[]));
+        let result =
+            Model::from_text(file_name, &sample.replacen(old, new, 1)).and_then(|model| model.system(&[]));
         mismatch(result.err(), underlined, words)
     };
     let faults: String = cases.iter().filter_map(check).collect();
