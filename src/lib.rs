@@ -36,8 +36,8 @@
 #![warn(missing_docs)]
 
 pub use bifurc_analysis::{
-    Error, Model, Options, Outcome, Overrides, Progress, Subject, derive, diagram, equilibria, portrait,
-    report, simulate, sweep, trace, verify,
+    Error, Model, Options, Outcome, Overrides, Progress, Subject, cycles, derive, diagram, equilibria,
+    portrait, report, simulate, sweep, trace, verify,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.

@@ -3,6 +3,7 @@
 //! This crate joins the engine to the result types. The `bifurc` package re-exports a part of it, so no type
 //! of the engine's crates may appear in a public signature here.
 
+mod cycles;
 mod derive;
 mod error;
 mod model;
@@ -15,6 +16,7 @@ mod verify;
 
 pub use bifurc_report::*;
 
+pub use cycles::cycles;
 pub use derive::{Subject, derive};
 pub use error::Error;
 pub use model::{Model, Overrides};

@@ -23,5 +23,5 @@ pub use field::VectorField;
 pub use locus::Kind;
 pub use space::{Axis, Space};
 pub use survey::{Progress, Survey};
-pub use sweep::sweep;
+pub use sweep::{sweep, sweep_through};
 pub use track::End;

@@ -1,13 +1,32 @@
 //! All branches of equilibria over one parameter.
 
 use crate::diagram::assemble;
+use crate::equilibria::Effort;
+use crate::survey::Line;
+use crate::track::Seed;
 use crate::{Diagram, Layout, Survey};
 
 /// The branches of a survey with one axis, with their folds, Hopf points and crossings.
 pub fn sweep(survey: &Survey, layout: &Layout) -> Diagram {
-    // Each step of a large system costs a search for eigenvalues.
-    let largest_step = if survey.space.field.pattern().is_large() { 0.1 } else { 0.04 };
-    let lines = survey.lines(largest_step);
+    let lines = survey.lines(largest_step(survey));
     let networks: Vec<_> = lines.iter().map(|line| &line.network).collect();
     assemble(survey, &networks, &|_| true, layout)
+}
+
+/// The branches of a survey with any number of axes, along the line on which only `parameter` differs from
+/// `through`. They are meant for their special points, and have few others.
+pub fn sweep_through(survey: &Survey, parameter: usize, through: &[f64]) -> Diagram {
+    let (mut line, mut parameters) = (Line::new(parameter, through, largest_step(survey)), through.to_vec());
+    for &level in survey.levels[parameter].iter().chain([&through[parameter]]) {
+        parameters[parameter] = level;
+        let found = survey.search.at(&parameters, Effort::Seeding);
+        line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
+    }
+    line.network.grow(&survey.space);
+    assemble(survey, &[&line.network], &|_| true, &Layout { points: 2, ..Layout::default() })
+}
+
+/// Each step of a large system costs a search for eigenvalues.
+fn largest_step(survey: &Survey) -> f64 {
+    if survey.space.field.pattern().is_large() { 0.1 } else { 0.04 }
 }

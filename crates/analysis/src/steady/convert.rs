@@ -18,7 +18,7 @@ pub(crate) struct Converter<'a> {
     parameters: Names,
     definition_names: Names,
     /// Their positions among the model's definitions.
-    shown: Vec<usize>,
+    pub shown: Vec<usize>,
     whole_state: Evaluator<'a>,
     definitions: Evaluator<'a>,
 }

@@ -8,6 +8,7 @@ mod plane;
 mod study;
 mod sweep;
 
+pub(crate) use convert::Converter;
 pub use equilibria::equilibria;
 pub use plane::{diagram, trace};
 pub(crate) use study::Study;

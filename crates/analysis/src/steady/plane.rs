@@ -9,7 +9,7 @@ use bifurc_report::{Census, Command, CurveKind, Outcome, Polygon, Region};
 use super::convert::polyline;
 use super::study::Study;
 use crate::model::refusal;
-use crate::{Error, Model, Options};
+use crate::{Error, Model, Options, cycles};
 
 /// Regions are cut along curves of at least this many points, however few are reported.
 const REGION_POINTS: usize = 100;
@@ -35,6 +35,9 @@ pub fn trace(model: &Model, kind: CurveKind, options: &Options) -> Result<Outcom
         CurveKind::Branch => of_kind(Kind::Branch),
         CurveKind::Bt if options.vary.is_some() => bt_in_space(&study),
         CurveKind::Bt => bt_in_plane(&study),
+        CurveKind::CycleFold | CurveKind::PeriodDoubling | CurveKind::Torus | CurveKind::Homoclinic => {
+            cycles::trace(&study, kind)
+        }
         _ => Err(refusal(format!("`{}` is no kind of curve in a plane", kind.name()))),
     }?;
     outcome.subject = Some(kind.name().replace('_', "-"));
@@ -72,7 +75,7 @@ fn bt_in_space(study: &Study) -> Result<Outcome, Error> {
 }
 
 /// All fold, Hopf and branch curves in the model's plane, their points of codimension two, and the regions
-/// between them with the equilibria that live in each.
+/// between them with the equilibria that live in each. [`Options::cycles`] adds the curves and counts of cycles.
 pub fn diagram(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let study = Study::of_plane(model, Command::Diagram, None, options)?;
     let survey = study.survey();
@@ -80,11 +83,17 @@ pub fn diagram(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let mut outcome = study.present(&survey, &diagram)?;
     let finer = (study.layout.points < REGION_POINTS)
         .then(|| plane::curves(&survey, &|_| true, &Layout { points: REGION_POINTS, ..Layout::default() }));
-    let polylines: Vec<_> =
+    let mut polylines: Vec<_> =
         finer.as_ref().unwrap_or(&diagram).curves.iter().map(|curve| polyline(&study.field, curve)).collect();
+    if options.cycles {
+        polylines.extend(cycles::add_to_diagram(&study, &survey, &mut outcome)?);
+    }
     let dimension = study.field.dimension();
     outcome.regions =
         plane::regions(&survey, &polylines).into_iter().map(|found| region(found, dimension)).collect();
+    if options.cycles {
+        cycles::count_in_regions(&study, &survey, &mut outcome);
+    }
     Ok(outcome)
 }
 

@@ -40,7 +40,7 @@ pub const COMMANDS: &[Subcommand] = &[
         name: "diagram",
         about: "Trace all bifurcation curves in a plane, and say what lives between them",
         example: "specs/ruan-wang.ron --range B=4:12 --range n=1.1:4",
-        flags: &[SPEC, PLANE, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
+        flags: &[SPEC, PLANE, CYCLES, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
         run: |call| call.analyse(analysis::diagram),
     },
     Subcommand {
@@ -56,6 +56,13 @@ pub const COMMANDS: &[Subcommand] = &[
         example: "specs/varicella.ron --set phi=0.25",
         flags: &[SPEC, LOCAL, SET, DOMAIN, INITIAL],
         run: |call| call.analyse(analysis::equilibria),
+    },
+    Subcommand {
+        name: "cycles",
+        about: "Follow the families of limit cycles over one parameter",
+        example: "specs/ruan-wang.ron --vary B --at B=10.02",
+        flags: &[SPEC, VARY, AT, UNIT, POINTS, LOCAL, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
+        run: |call| call.analyse(analysis::cycles),
     },
     Subcommand {
         name: "simulate",

@@ -11,6 +11,10 @@ const KINDS: &[(&str, CurveKind)] = &[
     ("fold", CurveKind::Fold),
     ("branch", CurveKind::Branch),
     ("bt", CurveKind::Bt),
+    ("cycle-fold", CurveKind::CycleFold),
+    ("period-doubling", CurveKind::PeriodDoubling),
+    ("torus", CurveKind::Torus),
+    ("homoclinic", CurveKind::Homoclinic),
 ];
 
 const KIND: Flag = Flag::new("KIND", |arg| {

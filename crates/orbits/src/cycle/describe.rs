@@ -60,7 +60,7 @@ impl Cycle {
     }
 
     /// Whether the two are the same closed curve at the same parameters, however often each is run through.
-    pub fn has_orbit_of(&self, field: &VectorField, other: &Self) -> bool {
+    pub(super) fn has_orbit_of(&self, field: &VectorField, other: &Self) -> bool {
         let (system, scales) = (field.system(), &self.frame.sizes);
         let same_extent = |(&kept, size): (&usize, &f64)| {
             let ([low, high], other) = (self.extents[kept], other.extents[kept]);
@@ -71,9 +71,25 @@ impl Cycle {
     }
 
     /// Whether the two are the same cycle, or the same homoclinic orbit.
-    pub fn is_same(&self, field: &VectorField, other: &Self) -> bool {
+    pub(super) fn is_same(&self, field: &VectorField, other: &Self) -> bool {
         let homoclinic = self.saddle.is_some() || other.saddle.is_some();
         (homoclinic || (self.period / other.period - 1.0).abs() < 1e-4) && self.has_orbit_of(field, other)
+    }
+
+    /// Each of `cycles` once.
+    pub fn distinct(field: &VectorField, cycles: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut distinct: Vec<Self> = Vec::new();
+        for cycle in cycles {
+            if !distinct.iter().any(|known| known.is_same(field, &cycle)) {
+                distinct.push(cycle);
+            }
+        }
+        distinct
+    }
+
+    /// Whether it is known that no multiplier is outside the unit circle.
+    pub fn is_stable(&self) -> bool {
+        self.multipliers.as_ref().is_some_and(|multipliers| multipliers.unstable(0) == 0)
     }
 
     pub(super) fn profile(&self) -> Profile<'_> {

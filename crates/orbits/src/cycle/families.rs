@@ -3,28 +3,16 @@
 use std::collections::VecDeque;
 
 use bifurc_dynamics::VectorField;
-use rayon::prelude::*;
 
-use super::collocation::{Condition, generic_entry};
+use super::collocation::Condition;
 use super::curve::Seed;
 use super::describe::Describer;
-use super::seed::{self, Simulator};
+use super::seed::{self, Probe};
 use super::{Curve, Cycle, End, Event, Guide, Landmark, LandmarkKind};
 
-/// How many period doublings or branch points may lie between a family and one that was found directly.
-const MAX_GENERATION: usize = 3;
 /// No more families are branched off beyond this number of them, or this work in rough multiplications.
 const MAX_BRANCHED: usize = 24;
 const MAX_WORK: u64 = 600_000_000;
-
-/// Parameters at which attracting cycles are sought by simulation.
-#[derive(Clone, Debug)]
-pub struct Probe {
-    /// All the varied parameters.
-    pub parameters: Vec<f64>,
-    /// The reduced states of the unstable equilibria there.
-    pub unstable: Vec<Vec<f64>>,
-}
 
 /// A line on which only one of the varied parameters changes, with what is known of its equilibria.
 #[derive(Clone, Debug)]
@@ -33,6 +21,8 @@ pub struct Line {
     /// Its Hopf points and folds.
     pub landmarks: Vec<Landmark>,
     pub probes: Vec<Probe>,
+    /// How many period doublings or branch points may lie between a family and one that was found directly.
+    pub generations: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -54,6 +44,7 @@ impl Families {
         let mut search = Search {
             field,
             parameter: line.parameter,
+            generations: line.generations,
             guide,
             found: Self::default(),
             waiting: VecDeque::new(),
@@ -66,7 +57,7 @@ impl Families {
             search.start_at_hopf(hopf);
         }
         search.branch_off();
-        for cycle in simulate(field, line) {
+        for cycle in seed::simulate(field, &line.probes, line.parameter) {
             search.start_at(cycle, 0);
             search.branch_off();
         }
@@ -82,6 +73,7 @@ impl Families {
 struct Search<'a> {
     field: &'a VectorField,
     parameter: usize,
+    generations: usize,
     guide: Guide<'a>,
     found: Families,
     /// Cycles at which another family meets a known one, each with that family's generation. One without an
@@ -127,7 +119,7 @@ impl Search<'_> {
                 continue;
             }
             let work: u64 = self.found.curves.iter().rev().take(self.branched).map(|curve| curve.work).sum();
-            if generation > MAX_GENERATION || self.branched == MAX_BRANCHED || work > MAX_WORK {
+            if generation > self.generations || self.branched == MAX_BRANCHED || work > MAX_WORK {
                 self.found.unfollowed.push(cycle);
                 continue;
             }
@@ -163,67 +155,4 @@ impl Search<'_> {
             _ => curves.flat_map(|curve| curve.events(Event::PeriodDoubling)).any(|other| meets(other, 0.5)),
         }
     }
-}
-
-/// The cycles that attract at the probes, and in the plane also those that repel.
-fn simulate(field: &VectorField, line: &Line) -> Vec<Cycle> {
-    if line.probes.is_empty() {
-        return Vec::new();
-    }
-    let simulator = Simulator::new(field);
-    let directions = if field.dimension() == 2 { &[1.0, -1.0][..] } else { &[1.0] };
-    let starts = line.probes.iter().flat_map(|probe| starts(field, probe));
-    let runs: Vec<(Vec<f64>, f64)> =
-        starts.flat_map(|start| directions.iter().map(move |&way| (start.clone(), way))).collect();
-    runs.par_iter()
-        .filter_map(|(start, direction)| simulator.limit_cycle(start, *direction, line.parameter))
-        .collect()
-}
-
-/// Points to simulate from: the initial state, each side of each unstable equilibrium, and two in the domain.
-fn starts(field: &VectorField, probe: &Probe) -> Vec<Vec<f64>> {
-    let (bounds, initial) =
-        (field.domain().bounds(&probe.parameters), field.initial_state(&probe.parameters));
-    let typical = |i: usize| {
-        let known = probe
-            .unstable
-            .iter()
-            .map(|state| state[i])
-            .chain(initial[i])
-            .fold(0.0, |size, x: f64| x.abs().max(size));
-        let width = bounds[i][1] - bounds[i][0];
-        [known, width, 1.0].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
-    };
-    let point = |coordinate: &dyn Fn(usize) -> f64| -> Vec<f64> {
-        let inside = |i: usize| {
-            let (x, [lower, upper]) = (coordinate(i), bounds[i]);
-            // Reflected in a face, since on an invariant one the solution would stay.
-            (if x < lower {
-                2.0 * lower - x
-            } else if x > upper {
-                2.0 * upper - x
-            } else {
-                x
-            })
-            .max(lower)
-            .min(upper)
-        };
-        (0..bounds.len()).map(inside).chain(probe.parameters.iter().copied()).collect()
-    };
-    let mut starts = Vec::new();
-    if initial.iter().any(Option::is_some) {
-        starts.push(point(&|i| initial[i].unwrap_or(0.1 * typical(i))));
-    }
-    for (state, side) in probe.unstable.iter().flat_map(|state| [(state, 0.05), (state, -0.05)]) {
-        starts.push(point(&|i| state[i] + side * generic_entry(i) * typical(i)));
-    }
-    for offset in [3, 11] {
-        starts.push(point(&|i| match (bounds[i], generic_entry(i + offset) + 0.4) {
-            ([lower, upper], part) if (upper - lower).is_finite() => {
-                lower + (0.1 + 0.8 * part) * (upper - lower)
-            }
-            (_, part) => (4.0 * part - 2.0) * typical(i),
-        }));
-    }
-    starts
 }

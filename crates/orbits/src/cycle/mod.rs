@@ -14,11 +14,12 @@ use bifurc_model::Varied;
 
 pub use curve::{Curve, End, Guide};
 pub use describe::{Cycle, Event};
-pub use families::{Families, Line, Probe};
+pub use families::{Families, Line};
 pub use floquet::Multipliers;
 pub use landmark::{Landmark, LandmarkKind};
 pub use loci::{Bifurcation, Loci};
 pub use saddle::Saddle;
+pub use seed::Probe;
 pub(crate) use seed::Simulator;
 
 /// The change of a parameter that counts as large: its range, or less near the small end of a wide one.

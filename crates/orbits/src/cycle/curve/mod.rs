@@ -126,23 +126,20 @@ impl Curve {
 
     /// The cycles at which a parameter has this value.
     pub fn cycles_at(&self, field: &VectorField, parameter: usize, value: f64) -> Vec<Cycle> {
-        let mut found: Vec<Cycle> = Vec::new();
-        let Some((mut system, mut describer)) = self.tools(field) else { return found };
-        let mut add = |cycle: Cycle| {
-            if !found.iter().any(|known| known.is_same(field, &cycle)) {
-                found.push(cycle);
-            }
-        };
-        self.cycles().filter(|cycle| cycle.parameters[parameter] == value).cloned().for_each(&mut add);
+        let Some((mut system, mut describer)) = self.tools(field) else { return Vec::new() };
+        let mut found: Vec<Cycle> =
+            self.cycles().filter(|cycle| cycle.parameters[parameter] == value).cloned().collect();
         for half in &self.halves {
             for (index, step) in half.steps.iter().enumerate() {
                 let crossings = step.crossings(&mut system, &mut describer, parameter, value).into_iter();
-                crossings
-                    .filter(|crossing| index as f64 + crossing.0 <= half.reach())
-                    .for_each(|found| add(found.1));
+                found.extend(
+                    crossings
+                        .filter(|(fraction, _)| index as f64 + fraction <= half.reach())
+                        .map(|(_, cycle)| cycle),
+                );
             }
         }
-        found
+        Cycle::distinct(field, found)
     }
 
     /// Whether `cycle` lies on this curve, which it is compared with at its value of `parameter`.

@@ -1,6 +1,7 @@
 //! The first cycles of curves.
 
 mod departure;
+mod probe;
 mod simulation;
 
 use std::sync::Arc;
@@ -14,6 +15,8 @@ use super::describe::Describer;
 use super::{Cycle, saddle};
 
 pub(super) use departure::{from_branch_point, from_hopf, from_period_doubling};
+pub use probe::Probe;
+pub(super) use probe::simulate;
 pub(crate) use simulation::Simulator;
 
 /// The curve through a regular cycle, both ways. The cycle's tangent must be that of `condition`.

@@ -58,9 +58,7 @@ impl<'a> Simulator<'a> {
             }
             found = record.last_loop().and_then(|one| self.refine(&one, &start[n..], parameter));
             // Near returns of a chaotic solution lead to saddle cycles, of which there is no end.
-            found.take_if(|cycle| {
-                direction > 0.0 && cycle.multipliers.as_ref().is_none_or(|found| found.unstable(0) > 0)
-            });
+            found.take_if(|cycle| direction > 0.0 && !cycle.is_stable());
             if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         found

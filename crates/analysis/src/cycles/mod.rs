@@ -1,0 +1,60 @@
+//! The operations on cycles and their bifurcations.
+
+mod convert;
+mod line;
+mod meaning;
+mod plane;
+
+use bifurc_orbits::cycle::Families;
+use bifurc_report::{Command, CurveKind, Outcome};
+use rayon::prelude::*;
+
+use crate::steady::Study;
+use crate::{Error, Model, Options};
+use convert::Presenter;
+
+pub(crate) use plane::{add_to_diagram, count_in_regions, trace};
+
+/// Collocation costs the cube of the number of variables; with more than this a family would take minutes.
+const MAX_VARIABLES: usize = 40;
+/// Unless a number of points is asked for, a curve gets at least this many.
+const FEWEST_POINTS: usize = 80;
+
+/// A sweep over [`Options::vary`] with its families of cycles: those born at its Hopf points, those that
+/// simulation finds, and those that branch off either.
+pub fn cycles(model: &Model, options: &Options) -> Result<Outcome, Error> {
+    let study = Study::of_line(model, Command::Cycles, options)?;
+    check_size(&study)?;
+    let survey = study.survey();
+    let sweep = bifurc_dynamics::sweep(&survey, &study.layout);
+    let mut outcome = study.present(&survey, &sweep)?;
+    options.progress.report("Following cycles", 0, 0);
+    let mut families =
+        Families::find(&study.field, &line::of_sweep(&survey, &sweep, options.local), &study.layout.marks);
+    resize(&study, &mut families.curves);
+    let mut presenter = Presenter::new(&study, &mut outcome);
+    families.curves.iter().for_each(|family| presenter.add_curve(CurveKind::Cycle, family));
+    presenter.report_families(&families);
+    outcome.notes.push(match options.local {
+        true => "Cycles were sought from the Hopf points alone; there may be others.".into(),
+        false => "Cycles were sought from the Hopf points and by simulation; there may be others.".into(),
+    });
+    outcome.label_special_points();
+    Ok(outcome)
+}
+
+fn check_size(study: &Study) -> Result<(), Error> {
+    match study.field.dimension() {
+        ..=MAX_VARIABLES => Ok(()),
+        count => Err(Error::NoResult(format!(
+            "error: cycles are computed for at most {MAX_VARIABLES} variables, and this model has {count}"
+        ))),
+    }
+}
+
+fn resize(study: &Study, curves: &mut [bifurc_orbits::cycle::Curve]) {
+    curves.par_iter_mut().for_each(|curve| {
+        let count = study.options.points.unwrap_or_else(|| curve.cycles().count().max(FEWEST_POINTS));
+        curve.resize(&study.field, count);
+    });
+}
