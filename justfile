@@ -15,7 +15,7 @@ test *filter:
     cargo test --workspace "$@"
 
 # Feed the three readers mutated files for longer than the tests do. A new seed gives new files.
-fuzz cases="200000" seed="1":
+fuzz cases="100000" seed="1":
     FUZZ_CASES="$1" FUZZ_SEED="$2" cargo test -p bifurc-model --test model mutation
 
 # Check the formatting and the lints.

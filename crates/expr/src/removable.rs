@@ -4,7 +4,7 @@
 //! derivatives lose them sooner. With E(u) = (exp(u) - 1)/u, which is entire and positive, a divisor
 //! `exp(u) - 1` is `u E(u)`, and that `u` is cancelled against a proportional factor.
 
-use bifurc_algebra::Function;
+use bifurc_algebra::{Field, Function, Rational};
 use rustc_hash::FxHashSet;
 
 use crate::{Expander, Expr, ExprMap, Graph, Node};
@@ -16,13 +16,23 @@ const MAX_POWER: i32 = 1000;
 /// Factors with their exponents.
 type Factors = Vec<(Expr, i32)>;
 
+/// The product of `scale`, `others` and `exp(exponent)`.
+struct Term {
+    scale: Rational,
+    others: Factors,
+    exponent: Expr,
+}
+
 impl Graph {
     /// `roots` with the same values wherever they were defined, and with their limits at the
     /// removable singularities of quotients that hold `exp(u) - 1`, `sinh(u)` or `tanh(u)`.
     pub fn remove_singularities(&mut self, roots: &[Expr]) -> Vec<Expr> {
         let order = self.reachable(roots);
         let exponential = |&expr: &Expr| {
-            matches!(self.node(expr), Node::Call(Function::Exp | Function::Sinh | Function::Tanh, _))
+            matches!(
+                self.node(expr),
+                Node::Call(Function::Exp | Function::Sinh | Function::Tanh, _) | Node::Pow(..)
+            )
         };
         if !order.iter().any(exponential) {
             return roots.to_vec();
@@ -38,7 +48,7 @@ impl Graph {
             if is_product && node.operands().iter().any(|operand| suspects.contains(operand)) {
                 suspects.insert(expr);
                 new = self.cancelled(new, &mut expander).unwrap_or(new);
-            } else if self.split_zero(new, &mut expander).is_some() {
+            } else if self.split_zero(new).is_some() {
                 suspects.insert(expr);
             }
             rewritten.insert(expr, new);
@@ -52,14 +62,14 @@ impl Graph {
         let mut changed = false;
         for index in 0..factors.len() {
             let (factor, power) = factors[index];
-            let Some((u, rest)) = self.split_zero(factor, expander) else { continue };
+            let Some((u, rest)) = self.split_zero(factor) else { continue };
             for other in 0..factors.len() {
                 let (left, (partner, partner_power)) = (factors[index].1, factors[other]);
                 if left * partner_power >= 0 {
                     continue;
                 }
                 // The partner may vanish in the same way, as in (exp(2x) - 1)/(exp(x) - 1).
-                let (zero, partner_rest) = self.split_zero(partner, expander).unwrap_or((partner, Expr::ONE));
+                let (zero, partner_rest) = self.split_zero(partner).unwrap_or((partner, Expr::ONE));
                 let Some(ratio) = expander.exact_quotient(self, zero, u) else { continue };
                 let shared = left.abs().min(partner_power.abs()) * power.signum();
                 factors[index].1 -= shared;
@@ -119,60 +129,75 @@ impl Graph {
     }
 
     /// `expr` as `u` times a factor that is smooth where `u` vanishes, if it has one of the known forms.
-    fn split_zero(&mut self, expr: Expr, expander: &mut Expander) -> Option<(Expr, Expr)> {
+    fn split_zero(&mut self, expr: Expr) -> Option<(Expr, Expr)> {
         let (first, second) = match self.node(expr) {
-            // sinh(u) = u E(2u) exp(-u), and tanh(u) = 2u E(2u)/(exp(2u) + 1).
-            Node::Call(function @ (Function::Sinh | Function::Tanh), u) => {
-                let two = self.integer(2);
-                let double = self.mul(two, u);
+            // sinh(u) = u (E(u) + E(-u))/2
+            Node::Call(Function::Sinh, u) => {
+                let (mirrored, two) = (self.neg(u), self.integer(2));
+                let halves = [u, mirrored].map(|argument| self.call(Function::Exprel(0), argument));
+                let sum = self.sum(halves);
+                return Some((u, self.div(sum, two)));
+            }
+            // tanh(u) = u/(u + 1/E(2u)), which stays finite where E overflows.
+            Node::Call(Function::Tanh, u) => {
+                let double = self.add(u, u);
                 let exprel = self.call(Function::Exprel(0), double);
-                let bottom = if function == Function::Sinh {
-                    self.call(Function::Exp, u)
-                } else {
-                    let exponential = self.call(Function::Exp, double);
-                    let sum = self.add(exponential, Expr::ONE);
-                    self.div(sum, two)
-                };
-                return Some((u, self.div(exprel, bottom)));
+                let reciprocal = self.div(Expr::ONE, exprel);
+                let bottom = self.add(u, reciprocal);
+                return Some((u, self.div(Expr::ONE, bottom)));
             }
             Node::Add(a, b) => (a, b),
             Node::Sub(a, b) => (a, self.neg(b)),
             _ => return None,
         };
         // c exp(a) - c exp(b) = (a - b) c exp(b) E(a - b), in which a or b may be 0.
-        let ((c, a), (minus_c, b)) = (self.scaled_exponential(first)?, self.scaled_exponential(second)?);
-        let total = self.add(c, minus_c);
-        if a == b || !expander.expand(self, &[total]).iter().all(|sum| sum.terms().len() == 0) {
+        let (mut first, mut second) = (self.exponential_term(first)?, self.exponential_term(second)?);
+        if first.exponent == second.exponent || first.others != second.others || first.scale != -&second.scale
+        {
             return None;
         }
-        let (c, a, b) = if a == Expr::ZERO { (minus_c, b, a) } else { (c, a, b) };
-        let u = self.sub(a, b);
-        let rest = [c, self.call(Function::Exp, b), self.call(Function::Exprel(0), u)];
-        Some((u, self.product(rest)))
+        if first.exponent == Expr::ZERO {
+            std::mem::swap(&mut first, &mut second);
+        }
+        let u = self.sub(first.exponent, second.exponent);
+        let rest = [
+            self.constant(first.scale),
+            self.powers(&first.others, 1),
+            self.call(Function::Exp, second.exponent),
+            self.call(Function::Exprel(0), u),
+        ];
+        let (top, bottom) = (self.product(rest), self.powers(&first.others, -1));
+        Some((u, self.div(top, bottom)))
     }
 
-    /// `c` and `a` such that `term` is `c exp(a)`.
-    fn scaled_exponential(&mut self, term: Expr) -> Option<(Expr, Expr)> {
-        let (mut scale, mut exponent) = (Vec::new(), Expr::ZERO);
+    fn exponential_term(&mut self, term: Expr) -> Option<Term> {
+        let mut split = Term { scale: Rational::ONE, others: Vec::new(), exponent: Expr::ZERO };
         for (factor, power) in self.factors(term)? {
-            let argument = match self.node(factor) {
-                Node::Call(Function::Exp, argument) => argument,
-                Node::Pow(base, argument) if self.node(base) == Node::Call(Function::Exp, Expr::ONE) => {
+            let argument = match (self.node(factor), self.as_constant(factor)) {
+                (_, Some(value)) if power.abs() == 1 && !value.is_zero() => {
+                    split.scale = split.scale * value.powi(power);
+                    continue;
+                }
+                (Node::Call(Function::Exp, argument), _) => argument,
+                (Node::Pow(base, argument), _) if self.node(base) == Node::Call(Function::Exp, Expr::ONE) => {
                     argument
                 }
+                (Node::Pow(base, argument), _)
+                    if self.as_constant(base).is_some_and(|base| *base > Rational::ZERO) =>
+                {
+                    let log = self.call(Function::Log, base);
+                    self.mul(log, argument)
+                }
                 _ => {
-                    scale.push((factor, power));
+                    split.others.push((factor, power));
                     continue;
                 }
             };
             let power = self.integer(power.into());
             let multiple = self.mul(power, argument);
-            exponent = self.add(exponent, multiple);
+            split.exponent = self.add(split.exponent, multiple);
         }
-        if exponent == Expr::ZERO {
-            return Some((term, exponent));
-        }
-        let powers: Vec<Expr> = scale.into_iter().map(|(base, power)| self.powi(base, power)).collect();
-        Some((self.product(powers), exponent))
+        split.others.sort_unstable();
+        Some(split)
     }
 }

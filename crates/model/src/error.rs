@@ -69,9 +69,12 @@ impl Error {
                 group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
             };
         }
-        let help = self.0.help.as_ref().map(|help| Level::HELP.message(help));
-        let renderer = if coloured { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[group.elements(help)])
+        let help = self.0.help.as_deref();
+        let groups = match help.filter(|_| self.place().is_none()) {
+            Some(help) => vec![group, Group::with_title(Level::HELP.secondary_title(help))],
+            None => vec![group.elements(help.map(|help| Level::HELP.message(help)))],
+        };
+        if coloured { Renderer::styled() } else { Renderer::plain() }.render(&groups)
     }
 }
 

@@ -23,6 +23,7 @@ pub(crate) struct Functions {
     operations: usize,
     /// Why the last call failed, if the fault lies in the function and not in the call.
     fault: Option<Error>,
+    errors: usize,
 }
 
 impl Functions {
@@ -46,7 +47,14 @@ impl Functions {
 
     /// `error`, unless it came from calling a faulty function: then that function's own.
     pub fn blame(&mut self, error: Error) -> Error {
+        self.errors += 1;
         self.fault.take().unwrap_or(error)
+    }
+
+    /// Whether an unknown name still deserves a suggestion. Each takes a pass over all the names, and
+    /// errors in what is never used do not end the reading.
+    pub fn is_patient(&self) -> bool {
+        self.errors < limits::WARNINGS
     }
 
     fn write_out(&mut self, graph: &mut Graph, body: Expr, arguments: &[Expr]) -> Result<Expr, String> {

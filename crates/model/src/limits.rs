@@ -10,6 +10,7 @@ pub const EXPANDED_OPERATIONS: usize = 4_000_000;
 /// The text of an `.ode` file with its arrays written out.
 pub const EXPANDED_BYTES: usize = 16 << 20;
 pub const XML_NODES: u32 = 2_000_000;
-pub const XML_ATTRIBUTES: usize = 200;
+/// Of one element; also the namespace prefixes of a file.
+pub const XML_ATTRIBUTES: usize = 100;
 pub const WARNINGS: usize = 40;
 pub const INVARIANTS: usize = 100;

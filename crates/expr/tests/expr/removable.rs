@@ -17,6 +17,8 @@ fn rates_take_their_limits_and_keep_their_other_values() {
         ("(1 - exp(-y*x))/x", 0.0, 4.0, -8.0),
         ("(exp(2*x) - 1)/(exp(x) - 1)", 0.0, 2.0, 1.0),
         ("x^2/(exp(x) - 1)^2", 0.0, 1.0, -1.0),
+        ("x/(10^x - 1)", 0.0, std::f64::consts::LOG10_E, -0.5),
+        ("x/(y*exp(x)/z - y/z)", 0.0, 0.75, -0.375),
         ("x/sinh(x/2)", 0.0, 2.0, 0.0),
         ("tanh(y*(x - 1))/(x - 1)", 1.0, 4.0, 0.0),
     ] {

@@ -34,8 +34,14 @@ impl Model {
             order.sort_by_key(|&position| initial[position].is_some());
             (order, initial.iter().filter(|value| value.is_none()).count())
         };
+        let laws = laws(&rates, &expander.atoms_holding(&system.graph, &system.state), order);
+        if laws.incomplete {
+            let note =
+                "Something seems to be conserved that was too costly to work out: state it in `invariants`.";
+            system.notes.push(note.into());
+        }
         let mut dropped = ExprMap::default();
-        for (pivot, law) in laws(&rates, &expander.atoms_holding(&system.graph, &system.state), order) {
+        for (pivot, law) in laws.pivoted {
             let (name, graph) = (&self.variables[system.kept[pivot]].name, &mut system.graph);
             let (mut quantity, mut rest, mut total) = (Expr::ZERO, Expr::ZERO, Some(Expr::ZERO));
             for (position, weight) in law {

@@ -18,49 +18,69 @@ const WORK: u64 = 2_000_000;
 /// How often another pivot is tried in the hope of losing a denominator.
 const EXCHANGES: usize = 8;
 
-/// The laws in reduced echelon form, each with its pivot. `moving` marks the atoms that hold the state.
-/// `order` gives the positions, the best pivot first, and how many of the first must stay first.
+#[derive(Default)]
+pub(super) struct Laws {
+    /// In reduced echelon form, each with its pivot.
+    pub pivoted: Vec<(usize, Law)>,
+    /// Whether there seem to be more, which were too costly to work out.
+    pub incomplete: bool,
+}
+
+/// `moving` marks the atoms that hold the state. `order` gives the positions, the best pivot first,
+/// and how many of the first must stay first.
 pub(super) fn laws(
     rates: &[Expansion],
     moving: &[bool],
     order: impl FnOnce() -> (Vec<usize>, usize),
-) -> Vec<(usize, Law)> {
-    // Fractions grow as they are eliminated and residues do not. So the variables that are in some law
-    // are found modulo a prime first; mostly there are none. The laws themselves are exact.
-    let mut involved = vec![true; rates.len()];
+) -> Laws {
+    // Fractions grow as they are eliminated and residues do not. So the laws are first sought modulo a
+    // prime, at one value of the parameters. Mostly that proves that there are none.
     let at_a_point = |fixed: &Monomial, coefficient: &Rational| {
         let powers = fixed.powers().map(|(atom, power)| Residue::scattered(atom).powi(power));
         Some(powers.fold(Residue::of(coefficient)?, |product, factor| product * factor))
     };
-    let modular = solutions(rates, &involved, moving, at_a_point);
-    if let Some(modular) = &modular {
-        involved.fill(false);
-        modular.iter().flatten().for_each(|entry| involved[entry.0] = true);
-    }
-    if !involved.contains(&true) {
-        return Vec::new();
-    }
+    let modular = solutions(rates, &vec![true; rates.len()], moving, at_a_point);
+    let Some(modular) = modular.filter(|modular| !modular.is_empty()) else { return Laws::default() };
+    let mut involved = vec![false; rates.len()];
+    modular.iter().flatten().for_each(|entry| involved[entry.0] = true);
     let (order, first) = order();
-    let constant =
-        solutions(rates, &involved, &vec![true; moving.len()], |_, coefficient| Some(coefficient.clone()));
-    let constant = constant.unwrap_or_default();
+
+    let with_constant_weights =
+        || solutions(rates, &involved, &vec![true; moving.len()], |_, value| Some(value.clone()));
+    let lifted: Option<Vec<_>> = modular.iter().map(|law| lifted(law, rates)).collect();
+    let constant = lifted.or_else(with_constant_weights).unwrap_or_default();
     let general = || {
         let exactly = |fixed: &Monomial, coefficient: &Rational| {
             let powers = fixed.powers().map(|(atom, power)| RationalFunction::variable(atom).powi(power));
-            Some(
-                powers.fold(coefficient.clone().into(), |product: RationalFunction, factor| product * factor),
-            )
+            Some(powers.fold(RationalFunction::from(coefficient.clone()), |product, factor| product * factor))
         };
         solutions(rates, &involved, moving, exactly)
             .map(|laws| with_few_denominators(&laws, order.clone(), first))
     };
-    let are_more = modular.is_none_or(|modular| modular.len() > constant.len());
-    are_more.then(|| attempt(WORK, general)).flatten().flatten().unwrap_or_else(|| {
-        let widened = |law: Sparse<Rational>| {
-            law.into_iter().map(|(position, weight)| (position, weight.into())).collect()
-        };
-        echelon(constant, &order).into_iter().map(|(pivot, law)| (pivot, widened(law))).collect()
-    })
+    let incomplete = constant.len() < modular.len();
+    if incomplete && let Some(Some(pivoted)) = attempt(WORK, general) {
+        return Laws { pivoted, incomplete: false };
+    }
+    let widened =
+        |law: Sparse<Rational>| law.into_iter().map(|(position, weight)| (position, weight.into())).collect();
+    Laws {
+        pivoted: echelon(constant, &order).into_iter().map(|(pivot, law)| (pivot, widened(law))).collect(),
+        incomplete,
+    }
+}
+
+/// The small fractions that have the residues of `law`, if they are exactly a law.
+fn lifted(law: &Sparse<Residue>, rates: &[Expansion]) -> Option<Sparse<Rational>> {
+    let law: Sparse<Rational> =
+        law.iter().map(|&(position, weight)| (position, weight.smallest_fraction())).collect();
+    let mut sums: FxHashMap<&Monomial, Rational> = FxHashMap::default();
+    for (position, weight) in &law {
+        for (monomial, coefficient) in rates[*position].terms() {
+            let sum = sums.entry(monomial).or_default();
+            *sum = &*sum + &(weight * coefficient);
+        }
+    }
+    sums.values().all(Rational::is_zero).then_some(law)
 }
 
 /// A basis of the laws among the `involved` positions, if `weight` has a value for the fixed part of each term.
@@ -88,7 +108,7 @@ fn solutions<T: Field>(
             }
         }
     }
-    Some(null_space(conditions, rates.len()))
+    null_space(conditions, rates.len())
 }
 
 /// A weight such as 1/a would fail at a = 0, where the model may be sound; so `x + a*y` is solved for x.

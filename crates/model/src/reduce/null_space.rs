@@ -8,8 +8,8 @@ use bifurc_algebra::Field;
 /// The entries other than zero, by index.
 pub(super) type Sparse<T> = Vec<(usize, T)>;
 
-/// The most entries that one elimination updates. Past it no null vector is reported.
-const MAX_UPDATES: usize = 50_000_000;
+/// The most work in one elimination, in updates of a residue; a fraction counts once for each bit.
+const MAX_WORK: f64 = 5e7;
 
 fn is_zero<T: Field>(value: &T) -> bool {
     value.pivot_size() == 0.0
@@ -51,8 +51,8 @@ fn eliminate<T: Field>(
 }
 
 /// A basis of the vectors that are orthogonal to all `rows`. Short rows and rare unknowns are
-/// taken first, which keeps the rows sparse.
-pub(super) fn null_space<T: Field>(mut rows: Vec<Sparse<T>>, unknowns: usize) -> Vec<Sparse<T>> {
+/// taken first, which keeps the rows sparse. `None` if it takes too much work.
+pub(super) fn null_space<T: Field>(mut rows: Vec<Sparse<T>>, unknowns: usize) -> Option<Vec<Sparse<T>>> {
     let mut users = vec![Vec::new(); unknowns];
     for (index, row) in rows.iter_mut().enumerate() {
         row.retain(|entry| !is_zero(&entry.1));
@@ -60,23 +60,28 @@ pub(super) fn null_space<T: Field>(mut rows: Vec<Sparse<T>>, unknowns: usize) ->
     }
     let mut queue: BinaryHeap<_> =
         rows.iter().enumerate().map(|(index, row)| Reverse((row.len(), index))).collect();
-    let (mut pivots, mut updates) = (Vec::new(), 0);
+    let (mut pivots, mut work) = (Vec::new(), 0.0);
     while let Some(Reverse((length, index))) = queue.pop() {
         let rarest = rows[index].iter().map(|entry| entry.0).min_by_key(|&unknown| users[unknown].len());
         let Some(unknown) = rarest.filter(|_| rows[index].len() == length) else { continue };
         let mut row = std::mem::take(&mut rows[index]);
         scale_to_one(&mut row, unknown);
+        // The longer an exact number is, the worse a pivot it makes.
+        let cost: f64 = row.iter().map(|entry| entry.1.pivot_size().recip()).sum();
         for user in std::mem::take(&mut users[unknown]) {
-            updates += rows[user].len();
+            work += cost + rows[user].len() as f64;
+            if work > MAX_WORK {
+                return None;
+            }
             eliminate(&mut rows[user], &row, unknown, |filled| users[filled].push(user));
             queue.push(Reverse((rows[user].len(), user)));
         }
         pivots.push((unknown, row));
-        if pivots.len() == unknowns || updates > MAX_UPDATES {
-            return Vec::new();
+        if pivots.len() == unknowns {
+            return Some(Vec::new());
         }
     }
-    back_substitute(pivots, unknowns)
+    Some(back_substitute(pivots, unknowns))
 }
 
 /// One solution for each unknown that is no pivot.

@@ -18,6 +18,23 @@ impl Residue {
         Self::integer(mixed(mixed(bits, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb) as i64)
     }
 
+    /// A fraction with this residue: the right one if its parts are below the prime's square root
+    /// (Wang's rational reconstruction).
+    pub fn smallest_fraction(self) -> Rational {
+        let (remainder, multiple) = self.euclid(1 << 30);
+        Rational::new(remainder, multiple)
+    }
+
+    /// The first remainder up to `bound` in Euclid's algorithm on the prime and this, and what multiple of this it is.
+    fn euclid(self, bound: i64) -> (i64, i64) {
+        let (mut older, mut newer) = ((PRIME, 0), (self.0, 1));
+        while newer.0 > bound {
+            let quotient = older.0 / newer.0;
+            (older, newer) = (newer, (older.0 - quotient * newer.0, older.1 - quotient * newer.1));
+        }
+        newer
+    }
+
     /// `None` if the prime divides the denominator.
     pub fn of(value: &Rational) -> Option<Self> {
         let reduced = |integer: Rational| {
@@ -73,13 +90,7 @@ impl Mul for Residue {
 
 impl Div for Residue {
     type Output = Self;
-    /// By the extended Euclidean algorithm, which keeps `remainder = multiple * divisor` in both pairs.
     fn div(self, divisor: Self) -> Self {
-        let (mut older, mut newer) = ((PRIME, 0), (divisor.0, 1));
-        while newer.0 != 0 {
-            let quotient = older.0 / newer.0;
-            (older, newer) = (newer, (older.0 - quotient * newer.0, older.1 - quotient * newer.1));
-        }
-        self * Self::integer(older.1)
+        self.mul(Self::integer(divisor.euclid(1).1))
     }
 }

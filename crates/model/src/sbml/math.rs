@@ -2,7 +2,7 @@
 
 use bifurc_algebra::{Function, Rational, Switch};
 use bifurc_expr::{AnyName, Expr, Graph, Node, plain_character, suggestion};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::xml::Element;
 use crate::functions::{Functions, formal_argument};
@@ -50,11 +50,11 @@ impl<'a> Math<'a> {
             definitions.iter().map(|definition| definition.required("id")).collect::<Result<Vec<_>, _>>()?;
         let positions: FxHashMap<&str, usize> = names.iter().copied().zip(0..).collect();
         let needs = |at: usize| {
-            let is_argument =
-                |name: &&str| lambda(definitions[at]).is_some_and(|(arguments, _)| arguments.contains(name));
+            let arguments: FxHashSet<&str> =
+                lambda(definitions[at]).into_iter().flat_map(|lambda| lambda.0).collect();
             let called = definitions[at]
                 .all_texts("ci")
-                .filter(|name| positions.contains_key(name) && !is_argument(name));
+                .filter(|name| positions.contains_key(name) && !arguments.contains(name));
             called.map(|name| positions[name]).collect()
         };
         let order = dependency_order(names.len(), needs)
@@ -64,7 +64,10 @@ impl<'a> Math<'a> {
                 Some((arguments, body)) => {
                     let formal = |(position, &name)| (name, formal_argument(&mut self.model.graph, position));
                     let locals: Locals = arguments.iter().enumerate().map(formal).collect();
-                    (arguments.len(), self.expression(body, &locals))
+                    (
+                        arguments.len(),
+                        self.expression(body, &locals).map_err(|error| self.functions.blame(error)),
+                    )
                 }
                 None => (0, Err(definitions[at].error(format!("the function `{}` has no body", names[at])))),
             };
@@ -143,7 +146,8 @@ impl<'a> Math<'a> {
             // Some writers leave time undeclared.
             None if name == "time" => Ok(self.model.time),
             None => {
-                let help = suggestion(name, self.model.names.all().iter().map(String::as_str));
+                let known = if self.functions.is_patient() { self.model.names.all() } else { Vec::new() };
+                let help = suggestion(name, known.iter().map(String::as_str));
                 Err(element.error(format!("unknown name `{name}`")).maybe_help(help))
             }
         }

@@ -1,6 +1,7 @@
 //! XML elements that know their place in the file.
 
 use roxmltree::{Document, Node, ParsingOptions};
+use rustc_hash::FxHashSet;
 
 use crate::{Error, Place, limits};
 
@@ -12,23 +13,13 @@ pub(super) fn parse(file: &Place) -> Result<Document<'_>, Error> {
             .part(at..at + "<!ENTITY".len())
             .error("XML entities are not read, and SBML has no use for them"));
     }
-    // The parser compares each attribute of an element with all the others.
-    let tags = text.split('<').filter(|tag| !tag.starts_with('!'));
-    let crowded = |tag: &&str| {
-        tag.len() > limits::XML_ATTRIBUTES
-            && tag.matches(['"', '\'']).count() > 2 * limits::XML_ATTRIBUTES
-            && tag.matches('=').count() > limits::XML_ATTRIBUTES
-    };
-    if let Some(tag) = tags.into_iter().find(crowded) {
-        return Err(file
-            .of(tag)
-            .error(format!("this element has more than {} attributes", limits::XML_ATTRIBUTES)));
-    }
+    check_crowding(file)?;
     let options = ParsingOptions { allow_dtd: true, nodes_limit: limits::XML_NODES, entity_resolver: None };
     Document::parse_with_options(text, options).map_err(|error| match error {
         roxmltree::Error::NodesLimitReached => {
             Error::new(format!("{} has more than {} XML nodes", file.file(), limits::XML_NODES))
         }
+        roxmltree::Error::NoRootNode => Error::new(format!("{} holds no XML", file.file())),
         roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode => {
             let end = text.trim_end().len();
             file.part(end.saturating_sub(1)..end).error("the file ends inside an element")
@@ -39,6 +30,25 @@ pub(super) fn parse(file: &Place) -> Result<Document<'_>, Error> {
             file.part(at..at + 1).error(format!("this is not well-formed XML: {cause}"))
         }
     })
+}
+
+/// The parser compares each attribute of an element with all the others, and so too the namespaces in force.
+fn check_crowding(file: &Place) -> Result<(), Error> {
+    let most = limits::XML_ATTRIBUTES;
+    let is_crowded = |tag: &&str| {
+        let values = tag.split('=').skip(1).filter(|rest| rest.trim_start().starts_with(['"', '\'']));
+        tag.len() > most && !tag.starts_with('!') && values.count() > most
+    };
+    if let Some(tag) = file.text().split('<').find(is_crowded) {
+        return Err(file.of(tag).error(format!("this element has more than {most} attributes")));
+    }
+    let mut prefixes = FxHashSet::default();
+    for prefix in file.text().split("xmlns:").skip(1).filter_map(|rest| rest.split('=').next()) {
+        if prefixes.insert(prefix) && prefixes.len() > most {
+            return Err(file.of(prefix).error(format!("the file has more than {most} namespace prefixes")));
+        }
+    }
+    Ok(())
 }
 
 #[derive(Clone, Copy)]

@@ -8,6 +8,7 @@ use ron::error::SpannedError;
 
 use crate::{Error, Place};
 
+const COMMENTS: &str = "a comment starts with `//`";
 const QUOTE_IT: &str = r#"an expression goes in double quotes, as in "1/3""#;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +116,7 @@ pub(super) fn explain(error: &SpannedError, file: &Place) -> Error {
         Code::ExpectedDifferentStructName { .. } | Code::ExpectedNamedStructLike("Model") => {
             next.error("a spec starts with `Model(`").help("`bifurc new NAME` writes one to start from")
         }
+        Code::ExpectedAttribute => word("#").error(COMMENTS),
         Code::ExceededRecursionLimit => next.error("brackets are nested too deeply"),
         Code::ExpectedStringEnd => last.error("this string is never closed"),
         Code::InvalidEscape(_) => {
@@ -132,7 +134,7 @@ pub(super) fn explain(error: &SpannedError, file: &Place) -> Error {
         Code::ExpectedMapColon => next.error("expected `:` after the name"),
         Code::ExpectedMap => next.error(r#"expected entries in braces, such as { "x": 1 }"#),
         Code::ExpectedArray => next.error(r#"expected a list in square brackets, such as ["x"]"#),
-        _ if after.starts_with('#') || after.starts_with('%') => next.error("a comment starts with `//`"),
+        _ if after.starts_with('#') || after.starts_with('%') => next.error(COMMENTS),
         _ if after.starts_with('\'') || text[start..].starts_with('\'') => {
             next.error("text goes in double quotes")
         }

@@ -39,6 +39,9 @@ impl Scope for XppScope<'_> {
     }
 
     fn names(&self) -> Vec<String> {
+        if !self.functions.is_patient() {
+            return Vec::new();
+        }
         self.names
             .all()
             .into_iter()

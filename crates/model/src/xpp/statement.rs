@@ -56,6 +56,7 @@ pub(super) fn statement(line: &Text) -> Result<Statement, Error> {
         return Err(line.place().error("`#include` is not followed").help("paste that file's lines in here"));
     }
     let (word, rest) = text.split_at(name_length(text));
+    let rest = rest.strip_prefix([':', ',']).filter(|list| list.starts_with(' ')).unwrap_or(rest);
     let left = text.split_once('=').map(|(left, _)| left.replace(char::is_whitespace, ""));
     // `p = 3` is a fixed quantity and `p a=3` a parameter.
     let continues_left = left.is_some()

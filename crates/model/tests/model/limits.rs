@@ -63,4 +63,5 @@ fn expansion_is_limited() {
     assert_refused("model.ode", "x[0..20000]'=1", "more than 20000 equations");
     assert_refused("model.ode", &" ".repeat(33 << 20), "larger than 32 MiB");
     assert_refused("model.xml", &format!("<sbml {}/>", levels(100_000, "aK='' ")), "attributes");
+    assert_refused("model.xml", &levels(100_000, "<a xmlns:bK='c'>"), "namespace prefixes");
 }

@@ -123,3 +123,23 @@ fn a_long_chain_keeps_its_mass() {
         2000
     );
 }
+
+#[test]
+fn diffusion_on_a_torus_keeps_its_mass() {
+    const SIDE: usize = 30;
+    let cell = |row: usize, column: usize| format!("u{}_{}", row % SIDE, column % SIDE);
+    let equations = (SIDE..2 * SIDE).flat_map(|i| (SIDE..2 * SIDE).map(move |j| (i, j))).map(|(i, j)| {
+        let neighbours = [cell(i - 1, j), cell(i + 1, j), cell(i, j - 1), cell(i, j + 1)].join("+");
+        format!("{0}'=0.37*({neighbours}-4*{0})\n", cell(i, j))
+    });
+    assert_eq!(
+        read("torus.ode", &equations.collect::<String>()).system(&[]).unwrap().state.len(),
+        SIDE * SIDE - 1
+    );
+}
+
+#[test]
+fn weights_of_many_digits_are_exact() {
+    let reduced = system(r#"equations: {"x": "y - x", "y": "1.2345678901234567e-15*(x - y)"}"#, &[]);
+    assert_eq!(reduced.free_totals, ["1.2345678901234567e-15*x + y"]);
+}
