@@ -42,8 +42,11 @@ pub struct Space<'a> {
     pub axes: Vec<Axis>,
     /// For each variable, a small but ordinary size.
     typical: Vec<f64>,
+    /// For each variable, the largest size that is known to occur.
+    largest: Vec<f64>,
     /// For each variable, the width of the domain.
     widths: Vec<f64>,
+    ends_at_zero: Vec<bool>,
     /// An ordinary rate of change, in inverse time.
     pub rate: f64,
 }
@@ -53,6 +56,7 @@ impl<'a> Space<'a> {
     pub fn new(field: &'a VectorField, axes: Vec<Axis>, sizes: &[f64], samples: &[&[f64]]) -> Self {
         let corner =
             |end: usize| field.domain().bounds(&axes.iter().map(|axis| axis.range[end]).collect::<Vec<_>>());
+        let ends_at_zero = corner(0).iter().map(|bounds| bounds.contains(&0.0)).collect();
         let width = |(a, b): ([f64; 2], [f64; 2])| (a[1] - a[0]).max(b[1] - b[0]);
         let widths =
             corner(0).into_iter().zip(corner(1)).map(width).map(|w| if w > 0.0 { w } else { f64::INFINITY });
@@ -60,10 +64,14 @@ impl<'a> Space<'a> {
             let values: Vec<f64> =
                 samples.iter().map(|point| point[i].abs()).filter(|x| *x > 1e-14 * size).collect();
             let largest = values.iter().fold(0.0, |largest, x| x.max(largest));
-            quantile(values, 0.25).map_or(0.01 * size, |small| small.max(1e-7 * largest))
+            (
+                quantile(values, 0.25).map_or(0.01 * size, |small| small.max(1e-7 * largest)),
+                largest.max(*size),
+            )
         };
-        let typical = sizes.iter().enumerate().map(typical).collect();
-        let mut space = Self { field, widths: widths.collect(), axes, typical, rate: 1.0 };
+        let (typical, largest) = sizes.iter().enumerate().map(typical).unzip();
+        let mut space =
+            Self { field, widths: widths.collect(), ends_at_zero, axes, typical, largest, rate: 1.0 };
         let mut linear = Linearizer::new(field);
         let rates = samples.iter().filter_map(|point| space.rate_at(&mut linear, point)).collect();
         space.rate = quantile(rates, 0.5).unwrap_or(1.0);
@@ -102,11 +110,15 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// What an error in entry `i` is measured against: the entry itself, until it is very small.
+    /// What an error in entry `i` is measured against: the entry itself, until it is very small. With
+    /// `deep`, far smaller for a variable whose domain ends at zero, as other branches lie in that face.
     #[inline]
-    pub fn fine_scale(&self, i: usize, value: f64) -> f64 {
+    pub(crate) fn fine_scale(&self, i: usize, value: f64, deep: bool) -> f64 {
         match self.typical.get(i) {
-            Some(typical) => (value.abs() + 1e-3 * typical).min(self.widths[i]),
+            Some(typical) => {
+                let floor = if deep && self.ends_at_zero[i] { 1e-8 } else { 1e-3 };
+                (value.abs() + floor * typical).min(self.widths[i])
+            }
             None => self.scale(i, value),
         }
     }
@@ -118,7 +130,7 @@ impl<'a> Space<'a> {
 
     /// Whether the state is so large that the curve through it is taken to go to infinity.
     pub(crate) fn is_far_out(&self, point: &[f64]) -> bool {
-        (0..self.dimension()).any(|i| self.widths[i].is_infinite() && point[i].abs() > 1e12 * self.typical[i])
+        (0..self.dimension()).any(|i| self.widths[i].is_infinite() && point[i].abs() > 1e4 * self.largest[i])
     }
 
     pub(crate) fn within_ranges(&self, point: &[f64]) -> bool {

@@ -61,7 +61,7 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
     };
     let continua = coverage.continua.iter().take(1).map(|point| {
         format!(
-            "The equilibria form a continuum through {}. Only isolated ones are followed.",
+            "The equilibria form a continuum through {}. Bifurcations on it are not sought.",
             converter.phrase(point)
         )
     });

@@ -169,7 +169,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
         let change: Point =
             next.tangent.iter().zip(&self.current.tangent).map(|(a, b)| a / speed - b).collect();
         let reach: Point = next.u.iter().zip(&self.current.u).map(|(a, b)| a.abs().max(b.abs())).collect();
-        let relative = self.system.relative_error(&reach, &error, weights) / self.sizes.prediction_error;
+        let relative = self.system.prediction_error(&reach, &error, weights) / self.sizes.prediction_error;
         let sideways = length(&error, weights) / (0.5 * TURN * self.step);
         let excess = relative.cbrt().max(length(&change, weights) / TURN).max(sideways);
         let accepted = excess < 1.8;

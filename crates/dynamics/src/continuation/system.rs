@@ -29,6 +29,11 @@ pub trait DefiningSystem {
         length(error, weights)
     }
 
+    /// The same for the error of a prediction, where `reach` is each unknown's larger size at the step's ends.
+    fn prediction_error(&self, reach: &[f64], error: &[f64], weights: &[f64]) -> f64 {
+        self.relative_error(reach, error, weights)
+    }
+
     /// Called at each node before the curve leaves it: the moment to renew borders, a phase condition
     /// or a mesh. Returns true if it rewrote `node`, which is then corrected again.
     fn adapt(&mut self, _node: &mut Node) -> bool {

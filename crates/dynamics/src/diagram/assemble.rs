@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::resample::resample;
 use super::{Coverage, Curve, Diagram, Layout};
 use crate::continuation::Point;
+use crate::equilibria::lies_on_continuum;
 use crate::field::Linearizer;
 use crate::locus::Degeneracy;
 use crate::special::{Describer, Special, SpecialKind, classify, merge};
@@ -112,11 +113,15 @@ impl Coverage {
     pub(crate) fn note(&mut self, space: &Space, network: &Network, shown: bool) {
         let kind = network.locus.kind;
         let point = |u: &[f64]| Point::from_slice(&u[..space.width()]);
-        self.lost.extend(network.lost(space).into_iter().map(|point| (kind, point)));
+        let (continua, lost): (Vec<_>, Vec<_>) =
+            network.lost(space).into_iter().partition(|u| lies_on_continuum(space, u));
+        self.lost.extend(lost.into_iter().map(|point| (kind, point)));
+        let standing =
+            network.tracks.iter().filter(|track| kind == Kind::Equilibrium && track.is_continuum(space));
+        let standing = standing.map(|track| &track.samples[track.samples.len() / 2].node.u);
+        self.continua.extend(continua.iter().chain(&network.continua).chain(standing).map(|u| u.to_vec()));
         for track in network.tracks.iter().filter(|_| !matches!(kind, Kind::Border(_))) {
-            for (&end, sample) in
-                track.ends.iter().zip([&track.samples[0], &track.samples[track.samples.len() - 1]])
-            {
+            for (end, sample) in track.tips() {
                 self.broken.extend((!shown && is_early([end; 2])).then(|| (kind, point(&sample.node.u))));
             }
             let is_smooth = |u: &[f64]| {

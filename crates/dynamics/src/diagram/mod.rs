@@ -51,7 +51,7 @@ pub struct Coverage {
     pub proved: usize,
     /// What stood in the way of one of the others.
     pub gap: Option<Gap>,
-    /// One point of each continuum of equilibria that a search met.
+    /// One point of each continuum of equilibria that was met.
     pub continua: Vec<Vec<f64>>,
     /// The lines along which branches were followed.
     pub lines: usize,
@@ -69,6 +69,7 @@ impl Coverage {
     /// Adds what another part of the same survey has recorded about its lines and curves.
     pub(crate) fn absorb(&mut self, other: Self) {
         self.lines += other.lines;
+        self.continua.extend(other.continua);
         self.lost.extend(other.lost);
         self.broken.extend(other.broken);
         self.blind.extend(other.blind);

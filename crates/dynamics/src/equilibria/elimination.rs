@@ -6,6 +6,7 @@
 use bifurc_algebra::Interval;
 use bifurc_expr::{Expr, Graph, Tape};
 
+use super::expand::numerator;
 use super::structure::{Usage, factors, split_power, usage};
 use crate::VectorField;
 
@@ -23,6 +24,17 @@ pub(super) struct Case {
     pub state: Vec<Expr>,
     /// Unknowns whose vanishing another case covers.
     nonzero: Vec<usize>,
+    /// Whether the equations were multiplied out after the last unknown went.
+    expanded: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    AsWritten,
+    /// Whenever nothing more can be done, the equations are multiplied out.
+    Expanded,
+    /// Also divides by some slopes that are not proved to stay away from zero, and so may lose solutions.
+    Hopeful,
 }
 
 pub(super) struct Elimination<'a> {
@@ -30,13 +42,12 @@ pub(super) struct Elimination<'a> {
     field: &'a VectorField,
     /// An enclosure of every point: the domain, then the parameters.
     extent: &'a [Interval],
-    /// Whether to divide only by what is proved not to vanish. Otherwise solutions may be lost.
-    rigorous: bool,
+    method: Method,
 }
 
 impl<'a> Elimination<'a> {
-    pub fn new(field: &'a VectorField, extent: &'a [Interval], rigorous: bool) -> Self {
-        Self { graph: field.system().graph.clone(), field, extent, rigorous }
+    pub fn new(field: &'a VectorField, extent: &'a [Interval], method: Method) -> Self {
+        Self { graph: field.system().graph.clone(), field, extent, method }
     }
 
     pub fn cases(&mut self) -> Vec<Case> {
@@ -46,6 +57,7 @@ impl<'a> Elimination<'a> {
             equations: system.rates.clone(),
             state: system.state.clone(),
             nonzero: Vec::new(),
+            expanded: false,
         }];
         let mut finished = Vec::new();
         // Each step removes an unknown or a factor, or adds nodes, so the node budget bounds the loop.
@@ -72,6 +84,17 @@ impl<'a> Elimination<'a> {
         self.split_product(case)
             .or_else(|| self.split_unknown(case, &usages))
             .or_else(|| self.eliminate(case, &symbols, &usages).map(|case| vec![case]))
+            .or_else(|| self.expand(case).map(|case| vec![case]))
+    }
+
+    fn expand(&mut self, case: &Case) -> Option<Case> {
+        (self.method == Method::Expanded && !case.expanded).then(|| {
+            let equations = case
+                .equations
+                .iter()
+                .map(|&equation| numerator(&mut self.graph, equation).unwrap_or(equation));
+            Case { equations: equations.collect(), expanded: true, ..case.clone() }
+        })
     }
 
     fn split_product(&mut self, case: &Case) -> Option<Vec<Case>> {
@@ -133,9 +156,11 @@ impl<'a> Elimination<'a> {
         let mut chosen = None;
         for (_, row, position) in candidates {
             let slope = self.graph.derivative(case.equations[row], symbols[position]);
-            let safe = self.never_vanishes(slope);
+            let safe = self.never_vanishes(slope) || self.is_nonzero_power(case, slope);
             // Without a domain only a variable's own rate is trusted unproved, as with gating variables.
-            let own_rate = !self.rigorous && slope != Expr::ZERO && self.is_own_rate(case, row, position);
+            let own_rate = self.method == Method::Hopeful
+                && slope != Expr::ZERO
+                && self.is_own_rate(case, row, position);
             if safe || (own_rate && chosen.is_none()) {
                 chosen = Some((row, position, slope));
             }
@@ -156,6 +181,21 @@ impl<'a> Elimination<'a> {
         Some(self.put(&solved, position, value))
     }
 
+    /// Whether `slope` vanishes only with unknowns whose vanishing another case covers.
+    fn is_nonzero_power(&mut self, case: &Case, slope: Expr) -> bool {
+        let mut rest = slope;
+        for &unknown in &case.nonzero {
+            let split = split_power(
+                &mut self.graph,
+                rest,
+                self.field.symbols()[unknown],
+                self.extent[unknown].lo() >= 0.0,
+            );
+            rest = split.map_or(rest, |split| split.1);
+        }
+        rest != slope && self.never_vanishes(rest)
+    }
+
     fn is_own_rate(&mut self, case: &Case, row: usize, position: usize) -> bool {
         let system = self.field.system();
         let current = system.state.iter().copied().zip(case.state.iter().copied()).collect();
@@ -165,6 +205,7 @@ impl<'a> Elimination<'a> {
 
     fn put(&mut self, case: &Case, position: usize, value: Expr) -> Case {
         let mut next = case.clone();
+        next.expanded = false;
         let unknown = next.unknowns.remove(position);
         let roots = [&case.equations[..], &case.state[..]].concat();
         let replacement = [(self.field.symbols()[unknown], value)].into_iter().collect();

@@ -1,8 +1,10 @@
 //! All equilibria in the domain, with a proof that there is no other where one can be had.
 
 mod elimination;
+mod expand;
 mod multistart;
 mod newton;
+mod plan;
 mod problem;
 mod prune;
 mod search;
@@ -10,6 +12,7 @@ mod stability;
 mod structure;
 mod turning;
 
+pub(crate) use newton::lies_on_continuum;
 pub use search::{Effort, Search};
 pub use stability::Eigenvalues;
 

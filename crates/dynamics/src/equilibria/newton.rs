@@ -3,12 +3,18 @@
 use bifurc_algebra::{Interval, dot};
 use nalgebra::{DMatrix, DVector};
 
-use crate::VectorField;
 use crate::field::Linearizer;
 use crate::linalg::Bordered;
+use crate::{Space, VectorField};
 
 /// Singular values below this share of the largest count as zero.
 const RANK_TOLERANCE: f64 = 1e-9;
+
+/// Whether the equilibrium `point` has others all along some direction.
+pub(crate) fn lies_on_continuum(space: &Space, point: &[f64]) -> bool {
+    let sizes: Vec<f64> = (0..space.dimension()).map(|i| 100.0 * space.scale(i, 0.0)).collect();
+    Newton::new(space.field, &sizes).lies_on_continuum(&point[..space.width()], |_| true)
+}
 
 pub(super) struct Newton<'a> {
     field: &'a VectorField,

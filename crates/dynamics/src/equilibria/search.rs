@@ -1,16 +1,16 @@
 //! The search for equilibria: prepared once for a box of parameters, then run at any point of it.
 
-use bifurc_algebra::Interval;
-use bifurc_expr::Graph;
-use rayon::prelude::*;
+use std::cmp::Ordering;
+use std::sync::OnceLock;
 
-use super::elimination::{Case, Elimination};
+use bifurc_algebra::Interval;
+
+use super::elimination::Method;
 use super::multistart::{multistart, spread};
 use super::newton::Newton;
+use super::plan::{Found, Plan};
 use super::problem::Problem;
-use super::prune::{Cell, Pruner};
 use super::structure::MAX_UNKNOWNS;
-use super::turning::turning_cases;
 use super::{Equilibria, Gap};
 use crate::VectorField;
 
@@ -33,17 +33,17 @@ impl Effort {
     }
 }
 
-/// The boxes spent on a case that can have no isolated root, or on an unbounded search.
-const EXPLORATION_BOXES: usize = 1500;
-/// The boxes spent on each system of turning points.
-const TURNING_BOXES: usize = 1500;
-/// The undecided boxes of one case from which Newton's method is started.
-const PROBES: usize = 24;
+/// The budget of a first try, and of a search that cannot be complete anyway.
+const QUICK_WORK: usize = 300_000;
 
 pub struct Search<'a> {
     field: &'a VectorField,
-    graph: Graph,
-    cases: Vec<(Case, Problem)>,
+    /// An enclosure of every point at which the search may run.
+    extent: Vec<Interval>,
+    /// `None` if there is to be no interval search.
+    plan: Option<Plan>,
+    /// For where the first plan fails. It is dearer to make, and better at cancellation.
+    expanded: OnceLock<Plan>,
     /// Why no run of this search can be complete.
     gap: Option<Gap>,
     /// For each entry of a point, the width of its range or else a guess at its size.
@@ -58,33 +58,27 @@ pub(crate) struct TurningPoints<'a> {
 impl TurningPoints<'_> {
     /// Those with parameters within `ranges`. The work is bounded, so they are seeds and prove nothing.
     pub fn within(&self, ranges: &[[f64; 2]]) -> Vec<Vec<f64>> {
+        let Some(plan) = &self.search.plan else { return Vec::new() };
         let extent = extent(self.search.field, ranges);
-        let roots = |problem| self.search.solve(problem, &extent, TURNING_BOXES).roots;
-        self.problems.iter().flat_map(roots).map(|root| root.0).collect()
+        self.problems
+            .iter()
+            .flat_map(|problem| plan.turning_points(self.search.field, problem, &extent))
+            .collect()
     }
-}
-
-/// What the interval search of one case gave, as points.
-#[derive(Default)]
-struct Found {
-    /// Each root with its enclosure.
-    roots: Vec<(Vec<f64>, Vec<Interval>)>,
-    probes: Vec<Vec<f64>>,
-    gap: Option<Gap>,
 }
 
 impl<'a> Search<'a> {
     /// Prepares for parameters within `ranges`. A `local` search follows only the initial state.
     pub fn new(field: &'a VectorField, ranges: &[[f64; 2]], local: bool) -> Self {
         let extent = extent(field, ranges);
-        let middle: Vec<f64> = ranges.iter().map(|range| 0.5 * (range[0] + range[1])).collect();
-        let initial = field.initial_state(&middle);
+        let own: Vec<f64> = field.system().varied.iter().map(|varied| varied.value).collect();
+        let initial = field.initial_state(&own);
         let size = |(i, range): (usize, &Interval)| {
             let known =
                 [range.width(), initial.get(i).copied().flatten().unwrap_or(0.0).abs(), range.mignitude()];
             known.into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
         };
-        let sizes = extent.iter().enumerate().map(size).collect();
+        let sizes: Vec<f64> = extent.iter().enumerate().map(size).collect();
         let gap = if local {
             Some(Gap::Local)
         } else if field.domain().faces().is_empty() {
@@ -92,28 +86,15 @@ impl<'a> Search<'a> {
         } else {
             (field.dimension() > MAX_UNKNOWNS).then_some(Gap::TooLarge(MAX_UNKNOWNS))
         };
-        if local || field.dimension() > MAX_UNKNOWNS {
-            return Self { field, graph: Graph::new(), cases: Vec::new(), gap, sizes };
-        }
-        let mut elimination = Elimination::new(field, &extent, gap.is_none());
-        let cases = elimination.cases();
-        let mut graph = elimination.graph;
-        let compile = |case: Case| {
-            let unbounded = case.unknowns.iter().any(|&i| !extent[i].is_bounded());
-            let problem = Problem::new(&mut graph, field, &case, &[], unbounded);
-            (case, problem)
-        };
-        let cases = cases.into_iter().map(compile).collect();
-        Self { field, graph, cases, gap, sizes }
+        let method = if gap.is_some() { Method::Hopeful } else { Method::AsWritten };
+        let plan =
+            (!local && field.dimension() <= MAX_UNKNOWNS).then(|| Plan::new(field, &extent, &sizes, method));
+        Self { field, extent, plan, expanded: OnceLock::new(), gap, sizes }
     }
 
     /// Whether it is known beforehand that no run can be complete.
     pub fn is_heuristic(&self) -> bool {
         self.gap.is_some()
-    }
-
-    fn is_local(&self) -> bool {
-        self.gap == Some(Gap::Local)
     }
 
     /// For each variable, the width of its range or else a guess at its size.
@@ -124,24 +105,12 @@ impl<'a> Search<'a> {
     /// The equilibria at `parameters`, which must lie within the ranges of this search.
     pub fn at(&self, parameters: &[f64], effort: Effort) -> Equilibria {
         let extent = extent(self.field, &parameters.iter().map(|&p| [p, p]).collect::<Vec<_>>());
-        let (instructions, starts) = effort.budget();
-        let open = self.cases.iter().filter(|(_, problem)| !problem.unknowns.is_empty()).count();
-        let run = |(_, problem): &(Case, Problem)| {
-            let cost =
-                problem.values.cost() * 2 + problem.jacobian.cost() + problem.unknowns.len().pow(3) + 20;
-            let boxes = (instructions / open.clamp(1, 8) / cost).max(200);
-            let hopeless = !problem.is_square() || self.gap.is_some();
-            self.solve(problem, &extent, if hopeless { boxes.min(EXPLORATION_BOXES) } else { boxes })
-        };
-        let found: Vec<Found> = match effort {
-            Effort::Thorough => self.cases.par_iter().map(run).collect(),
-            Effort::Seeding => self.cases.iter().map(run).collect(),
-        };
-        let gap = self.gap.clone().or_else(|| found.iter().find_map(|found| found.gap.clone()));
-        let mut result = Equilibria { gap, ..Equilibria::default() };
+        let (work, starts) = effort.budget();
+        let found = self.plan.as_ref().map(|plan| self.prove(plan, &extent, work)).unwrap_or_default();
+        let mut result = Equilibria { gap: self.gap.clone().or(found.gap), ..Equilibria::default() };
         let mut rates = self.field.rates().evaluator::<f64>(());
         let mut enclosures: Vec<&[Interval]> = Vec::new();
-        for (point, enclosure) in found.iter().flat_map(|found| &found.roots) {
+        for (point, enclosure) in &found.roots {
             let overlaps =
                 |other: &&[Interval]| other.iter().zip(enclosure).all(|(a, &b)| a.intersect(b).is_some());
             if !enclosures.iter().any(overlaps) && rates.run(point).iter().all(|rate| rate.is_finite()) {
@@ -150,15 +119,39 @@ impl<'a> Search<'a> {
             }
         }
         if result.gap.is_some() {
-            let probes = found.into_iter().flat_map(|found| found.probes).collect();
-            let starts =
-                if self.is_local() { 1 } else { starts.min(1 + 4000 / self.field.dimension().max(1)) };
-            self.explore(parameters, probes, starts, &mut result);
+            let starts = if self.gap == Some(Gap::Local) {
+                1
+            } else {
+                starts.min(1 + 4000 / self.field.dimension().max(1))
+            };
+            self.explore(parameters, found.probes, starts, &mut result);
         }
-        result.points.sort_by(|a, b| {
-            a.iter().zip(b).fold(std::cmp::Ordering::Equal, |order, (a, b)| order.then(a.total_cmp(b)))
-        });
+        result.points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         result
+    }
+
+    /// Tries the equations as written and multiplied out, first briefly and then with all the `work`.
+    fn prove(&self, plan: &Plan, extent: &[Interval], work: usize) -> Found {
+        let mut found = plan.run(self.field, extent, QUICK_WORK);
+        if found.gap.is_none() || self.gap.is_some() {
+            return found;
+        }
+        let expanded =
+            self.expanded.get_or_init(|| Plan::new(self.field, &self.extent, &self.sizes, Method::Expanded));
+        let mut newton = Newton::new(self.field, &self.sizes);
+        let mut second = expanded.run(self.field, extent, QUICK_WORK);
+        if second.gap.is_some() && found.gap == Some(Gap::Budget) {
+            found = plan.run(self.field, extent, work);
+        }
+        if found.gap.is_some() && second.gap == Some(Gap::Budget) {
+            second = expanded.run(self.field, extent, work / 2);
+        }
+        // A numerator also vanishes where the equation is 0/0, and only an exact 0/0 is sure to be dropped.
+        let mut rates = self.field.rates().evaluator::<f64>(());
+        let is_settled = |(point, _): &(Vec<f64>, _)| {
+            newton.is_root(point) || rates.run(point).iter().any(|rate| !rate.is_finite())
+        };
+        if second.gap.is_none() && second.roots.iter().all(is_settled) { second } else { found }
     }
 
     /// If the field is finite at none of many states: an equation that is not, one of them, and its value there.
@@ -185,51 +178,10 @@ impl<'a> Search<'a> {
 
     /// Prepares to find where sets of equilibria turn back as the one or two parameters `free` move.
     pub(crate) fn turning_points(&self, free: &[usize]) -> TurningPoints<'_> {
-        let free: Vec<usize> = free.iter().map(|parameter| self.field.dimension() + parameter).collect();
-        let mut graph = self.graph.clone();
-        let mut problems = Vec::new();
-        for (case, _) in &self.cases {
-            for case in turning_cases(&mut graph, self.field, case, &free) {
-                problems.push(Problem::new(&mut graph, self.field, &case, &free, false));
-            }
+        TurningPoints {
+            search: self,
+            problems: self.plan.iter().flat_map(|plan| plan.turning_problems(self.field, free)).collect(),
         }
-        TurningPoints { search: self, problems }
-    }
-
-    fn solve(&self, problem: &Problem, extent: &[Interval], boxes: usize) -> Found {
-        let n = self.field.dimension();
-        let mut pruner = Pruner::new(problem, extent, &self.sizes);
-        let pruned = pruner.run(boxes);
-        if pruned.roots.is_empty() && pruned.undecided.is_empty() {
-            return Found::default();
-        }
-        let mut state = problem.state.evaluator::<Interval>(());
-        let mut margins = self.field.domain().margins().evaluator::<Interval>(());
-        // The point of a box, if it may lie within the domain and the ranges.
-        let mut lift = |cell: &[Interval]| {
-            let mut enclosure = pruner.point_of(cell).to_vec();
-            let lifted = state.run(&enclosure);
-            enclosure[..n].copy_from_slice(lifted);
-            let inside = margins.run(&enclosure).iter().all(|margin| margin.hi() >= 0.0);
-            let point = enclosure.iter().zip(extent).map(|(&range, &allowed)| representative(range, allowed));
-            Some((point.collect::<Option<Vec<f64>>>().filter(|_| inside)?, enclosure))
-        };
-        let mut found =
-            Found { roots: pruned.roots.iter().filter_map(|root| lift(root)).collect(), ..Found::default() };
-        let Some(first) = pruned.undecided.iter().find(|cell| cell.iter().all(|range| range.is_bounded()))
-        else {
-            found.gap = (!pruned.undecided.is_empty()).then_some(Gap::Unbounded);
-            return found;
-        };
-        let centre = |cell: &Cell| cell.iter().map(|range| Interval::point(range.mid())).collect::<Cell>();
-        let stride = pruned.undecided.len().div_ceil(PROBES);
-        found.probes =
-            pruned.undecided.iter().step_by(stride).filter_map(|cell| Some(lift(&centre(cell))?.0)).collect();
-        found.gap = Some(match lift(first) {
-            Some((point, _)) if !pruned.out_of_budget => Gap::Undecided(point),
-            _ => Gap::Budget,
-        });
-        found
     }
 
     /// Adds what floating point finds where intervals could not decide, and looks for a continuum.
@@ -272,13 +224,4 @@ fn extent(field: &VectorField, ranges: &[[f64; 2]]) -> Vec<Interval> {
         }
     }
     state.into_iter().map(|[lower, upper]| Interval::new(lower, upper)).chain(parameters).collect()
-}
-
-/// The double that stands for an enclosure: zero or a face if it holds one, else its middle.
-fn representative(range: Interval, allowed: Interval) -> Option<f64> {
-    let common = range.intersect(allowed)?;
-    let round = [0.0, allowed.lo(), allowed.hi()]
-        .into_iter()
-        .find(|&value| value.is_finite() && common.contains(value));
-    Some(round.unwrap_or(common.mid()))
 }

@@ -38,6 +38,13 @@ impl Eigenvalues {
         self.0.iter().all(|value| value.re != 0.0)
     }
 
+    /// The absolute values, from the smallest.
+    pub(crate) fn sizes(&self) -> Vector<f64> {
+        let mut sizes: Vector<f64> = self.0.iter().map(|value| value.abs()).collect();
+        sizes.sort_by(f64::total_cmp);
+        sizes
+    }
+
     /// Without the eigenvalues nearest to the `critical` ones.
     pub fn without(&self, critical: &[Complex]) -> Self {
         let mut rest = self.0.clone();

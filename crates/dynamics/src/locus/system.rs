@@ -204,6 +204,20 @@ impl<'a> SteadySystem<'a> {
         self.matrix.factor(self.site.linear.jacobian(), 0.0, &self.scales).then_some(())
     }
 
+    /// The largest error of an unknown relative to that unknown, with `deep` as in [`Space::fine_scale`].
+    fn worst_share(&self, u: &[f64], error: &[f64], deep: bool) -> f64 {
+        let space = self.site.space;
+        let scale = |i: usize| {
+            if i < space.width() {
+                space.fine_scale(i, u[i], deep)
+            } else {
+                u[i].abs() + self.auxiliary_scale
+            }
+        };
+        let relative = error.iter().enumerate().map(|(i, error)| error.abs() / scale(i));
+        relative.fold(0.0, |worst, error| if error > worst || error.is_nan() { error } else { worst })
+    }
+
     /// Solves for a right-hand side without gaps, and spreads the solution over all unknowns.
     fn solve_gathered(&mut self, b: &mut [f64]) {
         let n = self.site.space.dimension();
@@ -243,13 +257,12 @@ impl DefiningSystem for SteadySystem<'_> {
         }
     }
 
-    /// Entry by entry, so that a small variable cannot slip to a neighbouring branch unnoticed.
     fn relative_error(&self, u: &[f64], error: &[f64], _: &[f64]) -> f64 {
-        let space = self.site.space;
-        let scale = |i: usize| {
-            if i < space.width() { space.fine_scale(i, u[i]) } else { u[i].abs() + self.auxiliary_scale }
-        };
-        let relative = error.iter().enumerate().map(|(i, error)| error.abs() / scale(i));
-        relative.fold(0.0, |worst, error| if error > worst || error.is_nan() { error } else { worst })
+        self.worst_share(u, error, false)
+    }
+
+    /// Down to far smaller sizes, so that a small variable cannot slip to a branch on which it is zero.
+    fn prediction_error(&self, reach: &[f64], error: &[f64], _: &[f64]) -> f64 {
+        self.worst_share(reach, error, true)
     }
 }

@@ -3,8 +3,8 @@
 use bifurc_algebra::Complex;
 
 use super::describe::finite;
-use super::seeds::is_crossing;
-use super::steady::{self, refine, with_auxiliary};
+use super::singular::{is_crossing, refine, with_auxiliary};
+use super::steady;
 use super::{Branching, BtDegeneracy, CurvePoint, Describer, Doubt, Meeting, Special, SpecialKind};
 use crate::Kind;
 use crate::equilibria::Eigenvalues;
@@ -60,9 +60,9 @@ impl<'a> Draft<'a> {
 pub(crate) fn classify(describer: &mut Describer, track: &Track) -> Vec<Special> {
     let mut found: Vec<Special> =
         track.events.iter().filter_map(|event| classify_event(describer, track, event)).collect();
-    for (end, sample) in track.ends.iter().zip([&track.samples[0], &track.samples[track.samples.len() - 1]]) {
+    for (end, sample) in track.tips() {
         let (point, free) = (&sample.node.u[..describer.space.width()], &track.locus.free);
-        if *end == End::Bt && is_crossing(describer.space, point, free) != Some(true) {
+        if end == End::Bt && !is_crossing(describer.space, point, free) {
             found.extend(bogdanov_takens(describer, Some(free), point));
         }
     }
@@ -75,7 +75,7 @@ fn classify_event(describer: &mut Describer, track: &Track, event: &Event) -> Op
     let (space, free, u) = (describer.space, &track.locus.free[..], &event.sample.node.u);
     let point = &u[..space.width()];
     let own_omega = u[u.len() - 1].max(0.0).sqrt();
-    let crosses = || is_crossing(space, point, free) == Some(true);
+    let crosses = || is_crossing(space, point, free);
     let plain =
         |describer: &mut Describer, zeros, kind| Some(Draft::new(describer, point, zeros, &[])?.finish(kind));
     let degenerate = |describer: &mut Describer, which| {
@@ -85,7 +85,7 @@ fn classify_event(describer: &mut Describer, track: &Track, event: &Event) -> Op
     };
     match (track.locus.kind, event.test) {
         (Kind::Equilibrium, _) if event.omega > 0.0 => steady::hopf(describer, free, point, event.omega),
-        (Kind::Equilibrium, _) => steady::singular(describer, free, point),
+        (Kind::Equilibrium, _) => steady::singular(describer, free, event),
         (Kind::Hopf, Test::Rank(_)) if event.omega > 0.0 => {
             two_pairs(describer, point, [own_omega, event.omega])
         }
@@ -114,7 +114,7 @@ pub(super) fn bogdanov_takens(
     free: Option<&[usize]>,
     point: &[f64],
 ) -> Option<Special> {
-    let refined = free.and_then(|free| refine(describer, Kind::Bt, free, &with_auxiliary(point, 0.0)));
+    let refined = free.and_then(|free| refine(describer.space, Kind::Bt, free, &with_auxiliary(point, 0.0)));
     let mut draft = Draft::new(describer, refined.as_deref().unwrap_or(point), 2, &[])?;
     draft.doubt_if(free.is_some() && refined.is_none(), Doubt::NotRefined);
     let ([a, b], factor) = describer.bt_figures(&mut draft.site).unwrap_or(([f64::NAN; 2], Some(1.0)));
@@ -156,7 +156,10 @@ fn bautin(describer: &mut Describer, point: &[f64], omega: f64) -> Option<Specia
 fn zero_and_pair(describer: &mut Describer, point: &[f64], omega: f64, on_branch: bool) -> Option<Special> {
     let mut draft = Draft::new(describer, point, 1, &[omega])?;
     draft.at.omega = Some(omega);
-    draft.doubt_if(on_branch, Doubt::OnBranch);
+    if on_branch {
+        draft.doubts.push(Doubt::OnBranch);
+        return Some(draft.finish(SpecialKind::ZeroHopf(None)));
+    }
     let zero = zero_mode(&mut draft.site);
     draft.site.reset_borders();
     let modes = zero.zip(HopfSolver::mode_at(&mut draft.site, omega));

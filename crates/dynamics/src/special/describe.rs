@@ -24,6 +24,10 @@ impl<'a> Describer<'a> {
         Self { space, unit, lift: space.field.lift().evaluator(()), walls: Walls::new(space) }
     }
 
+    pub fn has_unit(&self) -> bool {
+        self.unit.is_some()
+    }
+
     /// The point `u` of the curve that `system` defines; its borders must fit there.
     pub fn describe(&mut self, system: &mut SteadySystem, u: &[f64]) -> CurvePoint {
         let (kind, last) = (system.kind, u[u.len() - 1]);
@@ -36,8 +40,7 @@ impl<'a> Describer<'a> {
         at.unstable = others.as_ref().map(Eigenvalues::unstable);
         match kind {
             Kind::Fold | Kind::Branch => {
-                let mode = system.mode(u).filter(|mode| is_simple(&system.site, mode));
-                at.a = mode.and_then(|mode| self.fold_figure(&mut system.site, mode));
+                at.a = system.mode(u).and_then(|mode| self.fold_figure(&mut system.site, mode));
             }
             Kind::Hopf => {
                 let omega = last.max(0.0).sqrt();
@@ -63,10 +66,17 @@ impl<'a> Describer<'a> {
         at
     }
 
-    /// The point alone, moved onto any face that rounding has put it beyond.
+    /// The point alone, with zero for what only rounding keeps from it, and never beyond a face or a range.
     pub fn bare(&mut self, u: &[f64]) -> CurvePoint {
         let mut point = Point::from_slice(&u[..self.space.width()]);
-        self.walls.snap(&mut point, 1e-15);
+        for (i, value) in point.iter_mut().enumerate() {
+            if value.abs()
+                < self.space.scale(i, *value) * if i < self.space.dimension() { 1e-16 } else { 1e-14 }
+            {
+                *value = 0.0;
+            }
+        }
+        self.walls.snap(&mut point, 0.0);
         for (p, axis) in point[self.space.dimension()..].iter_mut().zip(&self.space.axes) {
             *p = p.max(axis.range[0]).min(axis.range[1]);
         }
@@ -74,6 +84,7 @@ impl<'a> Describer<'a> {
     }
 
     pub fn fold_figure(&mut self, site: &mut Site, mode: Mode<f64>) -> Option<f64> {
+        is_simple(site, &mode).then_some(())?;
         let mode = self.normalise(site, mode)?;
         finite(fold_coefficient(site.taylor(), &mode))
     }

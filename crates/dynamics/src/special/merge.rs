@@ -15,16 +15,32 @@ pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&T
     let space = describer.space;
     let mut found: Vec<Special> =
         found.into_iter().map(|special| name_double_zero(describer, special, tracks)).collect();
-    found.sort_by_key(|special| precedence(&special.kind));
+    // Where findings differ, those on a branch curve and those with the smallest eigenvalues are the best placed.
+    let residual = |special: &Special| {
+        special.at.eigenvalues.as_ref().map_or(0.0, |all| all.sizes().iter().take(2).sum::<f64>()).to_bits()
+    };
+    found.sort_by_cached_key(|special| {
+        (precedence(&special.kind).unwrap_or(u8::MAX), !special.on.contains(&Kind::Branch), residual(special))
+    });
     let mut merged: Vec<Special> = Vec::new();
     for special in found {
         let is_same = |kept: &&mut Special| {
             let rivals = precedence(&kept.kind).is_some() && precedence(&special.kind).is_some();
             let frequencies_differ =
                 kept.at.omega.zip(special.at.omega).is_some_and(|(a, b)| (a - b).abs() > 1e-4 * a);
-            (rivals || kept.kind.rank() == special.kind.rank())
-                && !frequencies_differ
-                && space.distance(&kept.at.point, &special.at.point) < SAME
+            let alike = rivals || kept.kind.rank() == special.kind.rank();
+            let distance = space.distance(&kept.at.point, &special.at.point);
+            let is_mark = matches!(special.kind, SpecialKind::Mark(_));
+            let blurs = matches!(kept.kind, SpecialKind::Branch(Branching::Multiple))
+                || (kept.on.contains(&Kind::Branch) && !special.on.contains(&Kind::Branch));
+            // A fold curve that passes through a pitchfork turns there as at a cusp.
+            let is_echo = special.doubts.contains(&Doubt::NotRefined)
+                || matches!(
+                    (&kept.kind, &special.kind),
+                    (SpecialKind::FoldBranch(Meeting::Pitchfork), SpecialKind::Cusp { .. })
+                );
+            let is_blurred = blurs && !is_mark && (alike || is_echo);
+            !frequencies_differ && ((alike && distance < SAME) || (is_blurred && distance < NEAR))
         };
         match merged.iter_mut().find(is_same) {
             Some(kept) => kept.on.extend(special.on),
@@ -70,9 +86,8 @@ fn precedence(kind: &SpecialKind) -> Option<u8> {
 fn name_double_zero(describer: &mut Describer, special: Special, tracks: &[&Track]) -> Special {
     let space = describer.space;
     let ends_here = |track: &&Track| {
-        let ends = track.ends.iter().zip([&track.samples[0], &track.samples[track.samples.len() - 1]]);
         track.locus.kind == Kind::Hopf
-            && ends.into_iter().any(|(end, sample)| {
+            && track.tips().into_iter().any(|(end, sample)| {
                 !matches!(end, End::Range(_)) && space.distance(&special.at.point, &sample.node.u) < NEAR
             })
     };

@@ -4,6 +4,7 @@ mod classify;
 mod describe;
 mod merge;
 mod seeds;
+mod singular;
 mod steady;
 
 use bifurc_algebra::Vector;
@@ -12,6 +13,7 @@ pub(crate) use classify::classify;
 pub(crate) use describe::Describer;
 pub(crate) use merge::merge;
 pub(crate) use seeds::{offshoots, plane_seeds};
+pub(crate) use singular::is_crossing;
 
 use crate::Kind;
 use crate::continuation::Point;

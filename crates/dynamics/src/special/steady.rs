@@ -2,25 +2,17 @@
 
 use super::classify::Draft;
 use super::describe::finite;
+use super::singular::{Singular, judge, refine, with_auxiliary};
 use super::{Branching, Describer, Doubt, Special, SpecialKind};
 use crate::Kind;
 use crate::continuation::Point;
-use crate::locus::{Crossing, HopfSolver, Locus, Site, SteadySystem, crossing, transversality, zero_mode};
+use crate::locus::{Crossing, HopfSolver, crossing, zero_mode};
 use crate::normal_form::{cubic_coefficient, cusp_coefficient, fold_coefficient};
-
-/// Solves the equations of `kind` from `u`, unless that fails or leads to some other point.
-pub(super) fn refine(describer: &Describer, kind: Kind, free: &[usize], u: &[f64]) -> Option<Point> {
-    let refined = SteadySystem::new(describer.space, &Locus::new(kind, free)).polish(u)?;
-    (describer.space.distance(&refined, u) < 1e-4).then_some(refined)
-}
-
-pub(super) fn with_auxiliary(point: &[f64], value: f64) -> Point {
-    point.iter().copied().chain([value]).collect()
-}
+use crate::track::Event;
 
 pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], omega: f64) -> Option<Special> {
     let guess = with_auxiliary(point, omega * omega);
-    let refined = refine(describer, Kind::Hopf, free, &guess).filter(|u| u[point.len()] > 0.0);
+    let refined = refine(describer.space, Kind::Hopf, free, &guess).filter(|u| u[point.len()] > 0.0);
     let u = refined.as_ref().unwrap_or(&guess);
     let omega = u[point.len()].sqrt();
     let mut draft = Draft::new(describer, u, 0, &[omega])?;
@@ -45,43 +37,26 @@ pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], ome
 }
 
 /// A point with a zero eigenvalue: a fold if the parameter unfolds it, else a crossing of branches.
-pub(super) fn singular(describer: &mut Describer, free: &[usize], point: &[f64]) -> Option<Special> {
-    let space = describer.space;
-    let draft = Draft::new(describer, point, 1, &[])?;
-    let zeros = draft
-        .at
-        .eigenvalues
-        .iter()
-        .flat_map(|all| &all.0)
-        .filter(|value| value.abs() < 1e-9 * space.rate)
-        .count();
-    let strength = transversality(&mut Site::at(space, point)?, free);
-    if strength.is_none() || (zeros > 1 && !(strength > Some(1e-3))) {
-        return Some(
-            Draft::new(describer, point, zeros.max(2), &[])?.finish(SpecialKind::Branch(Branching::Multiple)),
-        );
+pub(super) fn singular(describer: &mut Describer, free: &[usize], event: &Event) -> Option<Special> {
+    let (space, point) = (describer.space, &event.sample.node.u);
+    match judge(space, free, event) {
+        Singular::Fold => {}
+        Singular::Crossing(exact) => return branch(describer, free[0], &exact),
+        Singular::Multiple => {
+            return Some(
+                Draft::new(describer, point, event.zeros.max(2), &[])?
+                    .finish(SpecialKind::Branch(Branching::Multiple)),
+            );
+        }
     }
-    let may_cross = !(strength > Some(1e-3));
-    let exact =
-        may_cross.then(|| refine(describer, Kind::Branch, free, &with_auxiliary(point, 0.0))).flatten();
-    let is_perfect = |u: &Point| {
-        let crossing = Site::at(space, u).and_then(|mut site| crossing(&mut site, free[0]));
-        crossing.is_some_and(|crossing| u[point.len()].abs() < 1e-13 * crossing.curvature.max(space.rate))
-    };
-    if let Some(u) = exact.filter(is_perfect) {
-        return branch(describer, free[0], &u);
-    }
-    if !(strength > Some(1e-6)) {
-        return branch(describer, free[0], point);
-    }
-    let refined = refine(describer, Kind::Fold, free, point);
+    let refined = refine(describer.space, Kind::Fold, free, point);
     let mut draft = Draft::new(describer, refined.as_deref().unwrap_or(point), 1, &[])?;
     draft.doubt_if(refined.is_none(), Doubt::NotRefined);
     if let Some(mode) = zero_mode(&mut draft.site) {
         let scaled = fold_coefficient(draft.site.taylor(), &mode);
         draft.check("a", scaled, space.rate);
         draft.at.a = describer.fold_figure(&mut draft.site, mode);
-        draft.doubt_if(scaled.is_finite() && draft.at.a.is_none(), Doubt::UnitIsZero);
+        draft.doubt_if(draft.at.a.is_none() && describer.has_unit(), Doubt::UnitIsZero);
     }
     Some(draft.finish(SpecialKind::Fold))
 }

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use crate::continuation::Point;
-use crate::locus::Locus;
-use crate::special::offshoots;
+use crate::continuation::{Node, Point};
+use crate::equilibria::lies_on_continuum;
+use crate::locus::{Degeneracy, Locus};
+use crate::special::{is_crossing, offshoots};
 use crate::track::{Seed, Track, Walker, Walls, follow};
 use crate::{Kind, Space};
 
@@ -15,13 +16,22 @@ pub(crate) struct Network {
     pub tracks: Vec<Track>,
     /// The seeds that [`Network::grow`] takes next.
     pub pending: VecDeque<Seed>,
+    /// Points that looked like folds, but lie on a continuum of equilibria.
+    pub continua: Vec<Point>,
     largest_step: f64,
     failed: Vec<Point>,
 }
 
 impl Network {
     pub fn new(locus: Locus, largest_step: f64) -> Self {
-        Self { locus, tracks: Vec::new(), pending: VecDeque::new(), largest_step, failed: Vec::new() }
+        Self {
+            locus,
+            tracks: Vec::new(),
+            pending: VecDeque::new(),
+            continua: Vec::new(),
+            largest_step,
+            failed: Vec::new(),
+        }
     }
 
     /// Follows the pending seeds that lie on no track yet, and returns the new tracks.
@@ -48,6 +58,8 @@ impl Network {
             let is_genuine = match self.locus.kind {
                 Kind::Hopf => last >= 0.0,
                 Kind::Branch => last.abs() < 1e-9 * space.rate,
+                // A branch curve solves the fold's equations too.
+                Kind::Fold => !is_crossing(space, &start.u, &self.locus.free),
                 _ => true,
             };
             let (borders, scale) = (walker.system.site.borders.clone(), walker.system.auxiliary_scale);
@@ -59,6 +71,13 @@ impl Network {
                 continue;
             }
             (walker.system.site.borders, walker.system.auxiliary_scale) = (borders, scale);
+            if self.locus.kind == Kind::Fold
+                && is_flat(&mut walker, &start)
+                && lies_on_continuum(space, &start.u)
+            {
+                self.continua.push(start.u);
+                continue;
+            }
             let track = follow(&mut walker, &self.locus, start, self.largest_step);
             if self.locus.kind == Kind::Equilibrium {
                 self.pending.extend(offshoots(space, &track));
@@ -83,4 +102,9 @@ impl Network {
         }
         lost
     }
+}
+
+/// Whether the fold's quadratic coefficient vanishes at `node`.
+fn is_flat(walker: &mut Walker, node: &Node) -> bool {
+    walker.system.sample(node.clone()).tests[Degeneracy::Leading as usize].signal() == 0.0
 }

@@ -6,7 +6,9 @@
 use bifurc_algebra::{Complex, Vector};
 
 use super::{End, Track, Walker};
+use crate::Space;
 use crate::continuation::{Node, Zero, locate};
+use crate::equilibria::Eigenvalues;
 use crate::locus::{Degeneracy, Kind, Sample, SteadySystem};
 
 /// Steps are not split below this length, nor more often than this along one track.
@@ -20,6 +22,9 @@ pub(crate) enum Test {
     Own(Degeneracy),
     /// The real part of this eigenvalue, counted from the right among those not prescribed.
     Rank(usize),
+    /// A stand-in for the determinant. In a conservative system a centre becomes a saddle with no real
+    /// part changing its sign.
+    Determinant,
 }
 
 impl Test {
@@ -28,6 +33,10 @@ impl Test {
             Self::Turn(entry) => sample.node.tangent[entry],
             Self::Own(which) => sample.tests[which as usize].signal(),
             Self::Rank(rank) => eigenvalue(sample, rank).map_or(f64::NAN, |value| value.re),
+            Self::Determinant => sample.others.as_ref().map_or(f64::NAN, |others| {
+                let size: f64 = others.sizes().iter().take(2).product();
+                if others.unstable().is_multiple_of(2) { size } else { -size }
+            }),
         }
     }
 }
@@ -51,6 +60,8 @@ pub(crate) struct Event {
     pub step: usize,
     /// The frequency of the eigenvalue that crosses, or zero if that is real.
     pub omega: f64,
+    /// How many eigenvalues are zero here, beyond those that the kind of curve prescribes.
+    pub zeros: usize,
 }
 
 pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
@@ -61,6 +72,9 @@ pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
         }
         _ => Degeneracy::ALL.map(Test::Own).into_iter().collect(),
     };
+    if track.is_continuum(walker.system.site.space) {
+        return;
+    }
     approach_bt_ends(walker, track);
     refine(walker, &mut track.samples, &own);
     for step in 0..track.samples.len() {
@@ -70,8 +84,27 @@ pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
             events.extend(found.into_iter().map(|found| found.1));
         }
-        track.events.extend(events);
+        for mut event in events {
+            event.zeros = count_zeros(walker.system.site.space, &track.samples, &event);
+            track.events.push(event);
+        }
     }
+}
+
+/// An eigenvalue counts as zero if it is tiny against its own size a little way along the track.
+fn count_zeros(space: &Space, samples: &[Sample], event: &Event) -> usize {
+    let sizes = |sample: &Sample| sample.others.as_ref().map(Eigenvalues::sizes).unwrap_or_default();
+    let is_away = |sample: &&Sample| space.distance(&event.sample.node.u, &sample.node.u) > 0.02;
+    let (before, after) = samples.split_at(event.step + 1);
+    let sides = [
+        before.iter().rev().find(is_away).or(samples.first()),
+        after.iter().find(is_away).or(samples.last()),
+    ];
+    let usual: Vec<Vector<f64>> = sides.into_iter().flatten().map(sizes).collect();
+    let is_tiny = |&(k, size): &(usize, f64)| {
+        usual.iter().any(|usual| usual.get(k).is_some_and(|usual| size <= 1e-5 * usual))
+    };
+    sizes(&event.sample).into_iter().enumerate().take_while(is_tiny).count()
 }
 
 /// `l1` is undefined at a Bogdanov-Takens point, so the step to one gets a sample just short of it.
@@ -175,7 +208,8 @@ fn isolated_zeros(samples: &[Sample], step: usize, own: &[Test]) -> Vec<Event> {
             && neighbours().all(|other| test.read(other).abs() > 0.0)
     };
     let step = step.min(samples.len().saturating_sub(2));
-    let event = |test| Event { test, sample: sample.clone(), step, omega: frequency(test, sample, 0.0) };
+    let event =
+        |test| Event { test, sample: sample.clone(), step, omega: frequency(test, sample, 0.0), zeros: 0 };
     own.iter().copied().chain(ranks).filter(is_isolated).map(event).collect()
 }
 
@@ -196,12 +230,15 @@ fn sign_changes(walker: &mut Walker, ends: [&Sample; 2], step: usize, own: &[Tes
             }
         }
     }
+    if tests.is_empty() && walker.system.kind == Kind::Equilibrium && changes(&Test::Determinant) {
+        tests.push(Test::Determinant);
+    }
     let event = |test: Test| {
         let values = ends.map(|end| test.read(end));
         let read = |system: &mut SteadySystem, node: &Node| match test {
             Test::Turn(entry) => node.tangent[entry],
             Test::Own(which) => system.sample(node.clone()).tests[which as usize].value,
-            Test::Rank(_) => test.read(&system.sample(node.clone())),
+            Test::Rank(_) | Test::Determinant => test.read(&system.sample(node.clone())),
         };
         walker.system.resume_at(ends[0]);
         let nodes = ends.map(|end| &end.node);
@@ -216,7 +253,7 @@ fn sign_changes(walker: &mut Walker, ends: [&Sample; 2], step: usize, own: &[Tes
             && matches!(test, Test::Rank(_))
             && omega == 0.0
             && walker.system.kind != Kind::Equilibrium;
-        (!is_pole && !repeats).then_some((found.fraction, Event { test, sample, step, omega }))
+        (!is_pole && !repeats).then_some((found.fraction, Event { test, sample, step, omega, zeros: 0 }))
     };
     tests.into_iter().filter_map(event).collect()
 }

@@ -74,7 +74,9 @@ fn half(walker: &mut Walker, first: &Sample, sizes: StepSize) -> (Vec<Sample>, E
                     };
                     (ahead - u[i]).abs() < NEAR_LIMIT * scale
                 });
-                let end = near.map_or(End::Stalled, |limit| at_limit(limit.unknown));
+                let ahead: Point = u.iter().zip(tangent).map(|(u, t)| u + NEAR_LIMIT * t).collect();
+                let face = walls.first_crossed(u, &ahead).map(End::Domain);
+                let end = near.map(|limit| at_limit(limit.unknown)).or(face).unwrap_or(End::Stalled);
                 return (samples, end);
             }
         };
@@ -86,7 +88,11 @@ fn half(walker: &mut Walker, first: &Sample, sizes: StepSize) -> (Vec<Sample>, E
             samples.push(continuer.system.sample(first.node.clone()));
             return (samples, End::Closed);
         }
-        let face = if walls.contain(&node.u) { None } else { walls.first_crossed(&before.node.u, &node.u) };
+        let face = if walls.contain(&node.u) {
+            walls.sunk_into(&before.node.u, &node.u)
+        } else {
+            walls.first_crossed(&before.node.u, &node.u)
+        };
         let end = face.map(End::Domain).or(space.is_far_out(&node.u).then_some(End::Unbounded));
         samples.push(continuer.system.sample(node));
         if let Some(end) = end {

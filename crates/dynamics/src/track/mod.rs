@@ -71,6 +71,24 @@ pub(crate) struct Track {
     pub events: Vec<Event>,
 }
 
+impl Track {
+    /// Each end with its sample.
+    pub fn tips(&self) -> [(End, &Sample); 2] {
+        [(self.ends[0], &self.samples[0]), (self.ends[1], &self.samples[self.samples.len() - 1])]
+    }
+
+    /// Whether the state moves while no parameter does.
+    pub fn is_continuum(&self, space: &Space) -> bool {
+        let first = &self.samples[0].node.u;
+        let stays = |sample: &Sample| {
+            (space.dimension()..space.width())
+                .all(|i| (sample.node.u[i] - first[i]).abs() < 1e-13 * space.scale(i, first[i]))
+        };
+        self.samples.iter().all(stays)
+            && self.samples.iter().any(|sample| space.distance(first, &sample.node.u) > 0.01)
+    }
+}
+
 /// A defining system with the scratch space for work on one track.
 pub(crate) struct Walker<'a> {
     pub system: SteadySystem<'a>,

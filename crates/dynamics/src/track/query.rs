@@ -17,26 +17,22 @@ impl Walker<'_> {
         let Some(s) = self.project(&from.node, &to.node, u).filter(|s| (-0.02..=1.02).contains(s)) else {
             return false;
         };
-        let rough = self.segment(&from.node, &to.node).at(s);
-        match self.separation(&rough.u, u) {
-            ..1e-6 => true,
-            0.05.. => false,
-            // The corrector keeps to the plane through `u` and lands on it, unless another curve is meant.
-            apart => {
-                let mut node = rough.clone();
-                let along: f64 = (0..u.len())
-                    .map(|i| (u[i] - rough.u[i]) * rough.tangent[i] * self.weights[i].powi(2))
-                    .sum();
-                let speed: f64 = (0..u.len()).map(|i| (rough.tangent[i] * self.weights[i]).powi(2)).sum();
-                node.u.iter_mut().zip(&rough.tangent).for_each(|(u, t)| *u += t * along / speed);
-                self.system.resume_at(from);
-                if self.corrector.correct(&mut self.system, &mut node) {
-                    self.separation(&node.u, u) < 1e-6 + 0.02 * apart
-                } else {
-                    apart < 1e-3
-                }
-            }
+        let mut node = self.segment(&from.node, &to.node).at(s);
+        let apart = self.system.site.space.distance(&node.u, u);
+        if self.separation(&node.u, u) < 1e-6 || !(apart < 0.01) {
+            return apart < 0.01;
         }
+        self.system.resume_at(from);
+        if !self.corrector.correct(&mut self.system, &mut node) {
+            return apart < 1e-3;
+        }
+        // What is left after sliding along the curve is the way to another curve, if any.
+        let inner = |vector: &dyn Fn(usize) -> f64| -> f64 {
+            (0..u.len()).map(|i| vector(i) * node.tangent[i] * self.weights[i].powi(2)).sum()
+        };
+        let slide = inner(&|i| u[i] - node.u[i]) / inner(&|i| node.tangent[i]);
+        node.u.iter_mut().zip(&node.tangent).for_each(|(u, t)| *u += slide * t);
+        self.separation(&node.u, u) < 1e-5
     }
 
     fn separation(&self, a: &[f64], b: &[f64]) -> f64 {

@@ -48,6 +48,26 @@ impl<'a> Walls<'a> {
             .map(|first| first.1)
     }
 
+    /// The face into which a curve sinks between two points without crossing it: an invariant one, whose
+    /// own equilibria the curve could soon not be told from.
+    pub fn sunk_into(&mut self, before: &[f64], after: &[f64]) -> Option<usize> {
+        const DEPTH: f64 = 1e-8;
+        let near: Vector<usize> = self
+            .margins(after)
+            .enumerate()
+            .filter(|&(_, margin)| 0.0 < margin && margin < DEPTH)
+            .map(|near| near.0)
+            .collect();
+        near.into_iter().find(|&face| {
+            let Some(i) = self.space.field.domain().faces()[face].state else { return false };
+            self.margin(face, before) >= DEPTH && {
+                let mut on_face = after.to_vec();
+                self.snap(&mut on_face, 1e-5);
+                self.space.field.rates().evaluator::<f64>(()).run(&on_face)[i] == 0.0
+            }
+        })
+    }
+
     /// Moves a point that is within `reach` of faces onto them, so that none is reported outside.
     pub fn snap(&mut self, point: &mut [f64], reach: f64) {
         let near: Vector<usize> = self

@@ -1,0 +1,146 @@
+//! The cases into which `f = 0` was split, compiled, and the interval search over all of them.
+
+use bifurc_algebra::Interval;
+use bifurc_expr::Graph;
+use rayon::prelude::*;
+
+use super::Gap;
+use super::elimination::{Case, Elimination, Method};
+use super::problem::Problem;
+use super::prune::{Cell, Pruner};
+use super::turning::turning_cases;
+use crate::VectorField;
+
+/// The boxes spent on a case that can have no isolated root, and on each system of turning points.
+const EXPLORATION_BOXES: usize = 1500;
+/// The undecided boxes of one case from which Newton's method is started.
+const PROBES: usize = 24;
+/// With less work than this in a budget, threads cost more than they gain.
+const PARALLEL_WORK: usize = 10_000_000;
+
+pub(super) struct Plan {
+    graph: Graph,
+    cases: Vec<(Case, Problem)>,
+    /// For each entry of a point, the width of its range or else a guess at its size.
+    sizes: Vec<f64>,
+}
+
+/// What an interval search gave, as points.
+#[derive(Default)]
+pub(super) struct Found {
+    /// Each root with its enclosure. One root may occur several times.
+    pub roots: Vec<(Vec<f64>, Vec<Interval>)>,
+    /// Points in boxes that were not decided.
+    pub probes: Vec<Vec<f64>>,
+    pub gap: Option<Gap>,
+}
+
+impl Plan {
+    /// For all points within `extent`.
+    pub fn new(field: &VectorField, extent: &[Interval], sizes: &[f64], method: Method) -> Self {
+        let mut elimination = Elimination::new(field, extent, method);
+        let cases = elimination.cases();
+        let mut graph = elimination.graph;
+        let compile = |case: Case| {
+            let unbounded = case.unknowns.iter().any(|&i| !extent[i].is_bounded());
+            let problem = Problem::new(&mut graph, field, &case, &[], unbounded);
+            (case, problem)
+        };
+        let cases = cases.into_iter().map(compile).collect();
+        Self { graph, cases, sizes: sizes.to_vec() }
+    }
+
+    /// Searches `extent`, with a budget of about `work` tape instructions for each of a few cases.
+    pub fn run(&self, field: &VectorField, extent: &[Interval], work: usize) -> Found {
+        let open = self.cases.iter().filter(|(_, problem)| !problem.unknowns.is_empty()).count();
+        let run = |(_, problem): &(Case, Problem)| {
+            let cost =
+                problem.values.cost() * 2 + problem.jacobian.cost() + problem.unknowns.len().pow(3) + 20;
+            let boxes = (work / open.clamp(1, 8) / cost).max(200);
+            self.solve(
+                field,
+                problem,
+                extent,
+                if problem.is_square() { boxes } else { boxes.min(EXPLORATION_BOXES) },
+            )
+        };
+        let parts: Vec<Found> = if work < PARALLEL_WORK {
+            self.cases.iter().map(run).collect()
+        } else {
+            self.cases.par_iter().map(run).collect()
+        };
+        parts.into_iter().fold(Found::default(), |mut all, part| {
+            all.roots.extend(part.roots);
+            all.probes.extend(part.probes);
+            Found { gap: all.gap.or(part.gap), ..all }
+        })
+    }
+
+    /// The systems whose roots are the turning points as the parameters `free` move.
+    pub fn turning_problems(&self, field: &VectorField, free: &[usize]) -> Vec<Problem> {
+        let free: Vec<usize> = free.iter().map(|parameter| field.dimension() + parameter).collect();
+        let mut graph = self.graph.clone();
+        let mut problems = Vec::new();
+        for (case, _) in &self.cases {
+            for case in turning_cases(&mut graph, field, case, &free) {
+                problems.push(Problem::new(&mut graph, field, &case, &free, false));
+            }
+        }
+        problems
+    }
+
+    /// The roots of one of the [`Self::turning_problems`] that a small budget finds.
+    pub fn turning_points(
+        &self,
+        field: &VectorField,
+        problem: &Problem,
+        extent: &[Interval],
+    ) -> Vec<Vec<f64>> {
+        self.solve(field, problem, extent, EXPLORATION_BOXES).roots.into_iter().map(|root| root.0).collect()
+    }
+
+    fn solve(&self, field: &VectorField, problem: &Problem, extent: &[Interval], boxes: usize) -> Found {
+        let n = field.dimension();
+        let mut pruner = Pruner::new(problem, extent, &self.sizes);
+        let pruned = pruner.run(boxes);
+        if pruned.roots.is_empty() && pruned.undecided.is_empty() {
+            return Found::default();
+        }
+        let mut state = problem.state.evaluator::<Interval>(());
+        let mut margins = field.domain().margins().evaluator::<Interval>(());
+        // The point of a box, if it may lie within the domain and the ranges.
+        let mut lift = |cell: &[Interval]| {
+            let mut enclosure = pruner.point_of(cell).to_vec();
+            let lifted = state.run(&enclosure);
+            enclosure[..n].copy_from_slice(lifted);
+            let inside = margins.run(&enclosure).iter().all(|margin| margin.hi() >= 0.0);
+            let point = enclosure.iter().zip(extent).map(|(&range, &allowed)| representative(range, allowed));
+            Some((point.collect::<Option<Vec<f64>>>().filter(|_| inside)?, enclosure))
+        };
+        let mut found =
+            Found { roots: pruned.roots.iter().filter_map(|root| lift(root)).collect(), ..Found::default() };
+        let Some(first) = pruned.undecided.iter().find(|cell| cell.iter().all(|range| range.is_bounded()))
+        else {
+            found.gap = (!pruned.undecided.is_empty()).then_some(Gap::Unbounded);
+            return found;
+        };
+        let centre = |cell: &Cell| cell.iter().map(|range| Interval::point(range.mid())).collect::<Cell>();
+        let stride = pruned.undecided.len().div_ceil(PROBES);
+        found.probes =
+            pruned.undecided.iter().step_by(stride).filter_map(|cell| Some(lift(&centre(cell))?.0)).collect();
+        found.gap = Some(match lift(first) {
+            Some((point, _)) if !pruned.out_of_budget => Gap::Undecided(point),
+            _ => Gap::Budget,
+        });
+        found
+    }
+}
+
+/// The double that stands for an enclosure: zero or a face if it holds one, else its middle.
+fn representative(range: Interval, allowed: Interval) -> Option<f64> {
+    let common = range.intersect(allowed)?;
+    let round = [0.0, allowed.lo(), allowed.hi()]
+        .into_iter()
+        .find(|&value| value.is_finite() && common.contains(value));
+    Some(round.unwrap_or(common.mid()))
+}
