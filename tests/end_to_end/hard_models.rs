@@ -157,6 +157,14 @@ fn continua_are_named_and_give_no_fold_curves() {
 }
 
 #[test]
+fn the_end_of_a_continuum_is_not_listed_as_isolated() {
+    let sir = model("S = -p*S*I; I = p*S*I - I", "", "p = 2", "S = 0 : 1; I = 0 : 1", "p = 1 : 3");
+    let outcome = bifurc::equilibria(&sir, &Options::default()).unwrap();
+    assert_eq!((outcome.isolated, outcome.equilibria.len()), (Some(false), 0));
+    assert_eq!(sweep(&sir, "p").warnings.len(), 1);
+}
+
+#[test]
 fn a_hopf_curve_of_centres_has_no_bautin_points_and_says_why() {
     let outcome = diagram(&planar("x = y; y = -sin(x) - q*y + p/2", "", "p = 0; q = 0"));
     assert!(census(&outcome)[1] == 1 && outcome.special.is_empty());

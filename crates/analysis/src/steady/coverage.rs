@@ -126,7 +126,7 @@ pub(super) fn suggest_domain(outcome: &mut Outcome, gap: Option<&Gap>, converter
         let (least, greatest) = (values().fold(0.0, f64::min), values().fold(0.0, f64::max));
         let size = Some(greatest.max(-least)).filter(|size| size.is_normal()).unwrap_or(1.0);
         let bound = round_up(if size <= 1.0 && size > 0.1 { 1.0 } else { 1.5 * size });
-        let lower = if least < 0.0 || states.is_empty() { -bound } else { 0.0 };
+        let lower = if least < 0.0 || greatest == 0.0 { -bound } else { 0.0 };
         outcome.suggested_flags.push(format!(
             "--domain {}={}:{}",
             coordinate.name,

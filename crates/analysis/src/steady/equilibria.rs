@@ -29,8 +29,11 @@ impl Study<'_> {
         outcome.equilibria = found.points.iter().map(|point| converter.equilibrium(point)).collect();
         let isolated = found.continuum.is_none() && self.field.system().free_totals.is_empty();
         (outcome.complete, outcome.isolated) = (Some(found.gap.is_none()), Some(isolated));
-        outcome.search =
-            found.gap.as_ref().map(|gap| format!("There may be others: {}.", reason(gap, &mut converter)));
+        outcome.search = found
+            .gap
+            .as_ref()
+            .filter(|_| found.continuum.is_none())
+            .map(|gap| format!("There may be others: {}.", reason(gap, &mut converter)));
         if let Some(point) = &found.continuum {
             let place = converter.phrase(point);
             outcome.notes.push(format!(

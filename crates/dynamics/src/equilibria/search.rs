@@ -200,8 +200,10 @@ impl<'a> Search<'a> {
         }
         let inside = |point: &[f64]| self.field.domain().contains(point, &self.sizes);
         for (index, root) in roots.into_iter().enumerate().filter(|(_, root)| inside(root)) {
-            if index >= proved && newton.lies_on_continuum(&root, inside) {
-                result.continuum.get_or_insert(root);
+            if newton.lies_on_continuum(&root, inside) {
+                // The point with the fewest zeros shows best where the continuum lies.
+                let zeros = |point: &Vec<f64>| point.iter().filter(|&&x| x == 0.0).count();
+                result.continuum = result.continuum.take().into_iter().chain([root]).min_by_key(zeros);
             } else if index < proved || !result.points.iter().any(|other| newton.is_same_root(other, &root)) {
                 result.points.push(root);
             }

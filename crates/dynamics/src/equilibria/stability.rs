@@ -57,12 +57,19 @@ impl Eigenvalues {
         Self(rest)
     }
 
-    /// Such as `stable focus`, or `saddle 1-2` for one unstable and two stable directions. The
-    /// eigenvalue nearest to the imaginary axis tells a focus from a node.
+    /// Such as `stable focus`, or `saddle 1-2` for one unstable and two stable directions. In a
+    /// `node-focus` some eigenvalues are complex, but the one nearest to the imaginary axis is real.
     pub fn type_name(&self, dimension: usize) -> String {
         let unstable = self.unstable();
         let slowest = self.0.iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
-        let shape = if slowest.is_some_and(|value| value.im != 0.0) { "focus" } else { "node" };
+        let shape = match (
+            slowest.is_some_and(|value| value.im != 0.0),
+            self.0.iter().any(|value| value.im != 0.0),
+        ) {
+            (true, _) => "focus",
+            (false, true) => "node-focus",
+            (false, false) => "node",
+        };
         match unstable {
             0 if !self.is_hyperbolic() => "non-hyperbolic".to_owned(),
             _ if !self.is_hyperbolic() => "unstable, non-hyperbolic".to_owned(),
