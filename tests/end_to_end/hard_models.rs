@@ -185,7 +185,7 @@ fn a_curve_that_cannot_go_on_keeps_its_points_and_says_so() {
 #[test]
 fn searches_are_complete_despite_denominators_cancellation_and_open_domains() {
     let frequency = "S = 10 - S*I/(S + I + R)/2 - S/100; I = S*I/(S + I + R)/2 - 0.12*I; R = I/10 - R/100";
-    let reactor = "x = -x + (1 - x)*exp(y)/20; y = -4*y + (1 - x)*exp(y)";
+    let reactor = "x = -x + 0.08*(1 - x)*exp(y); y = -4*y + 1.6*(1 - x)*exp(y)";
     let brusselator = "x = 1 - 3*x + x^2*y; y = 2*x - x^2*y";
     for (equations, domain, count) in [
         (frequency, "S = 0 : 1000; I = 0 : 1000; R = 0 : 1000", 2),

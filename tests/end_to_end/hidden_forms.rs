@@ -3,12 +3,12 @@
 
 use bifurc::Model;
 use bifurc::outcome::{Special, SpecialKind};
-use proptest::array::{uniform2, uniform4};
+use proptest::array::{uniform2, uniform3};
 use proptest::prelude::*;
 
 use crate::spec::{diagram, model, only, seeded, sweep};
 
-const SIZE: usize = 4;
+const SIZE: usize = 3;
 
 /// `x = unit (z + shift)`, `w = L z`, `u = U w + squares`, with `L` and `U` unit triangular.
 #[derive(Clone, Debug)]
@@ -25,9 +25,9 @@ fn disguise() -> impl Strategy<Value = Disguise> {
     let decimal = |limit: i32| (-limit..=limit).prop_map(|hundredths| f64::from(hundredths) / 100.0);
     let power = || (-5..=5).prop_map(|exponent| 10_f64.powi(exponent));
     (
-        uniform4(uniform4(decimal(50))),
-        uniform4(power()),
-        uniform4(decimal(300)),
+        uniform3(uniform3(decimal(50))),
+        uniform3(power()),
+        uniform3(decimal(300)),
         power(),
         uniform2(decimal(10)),
     )

@@ -78,7 +78,7 @@ impl Stability {
     fn word(&self, stable: bool) -> &'static str {
         match (stable, self.attracts) {
             (true, true) => "stable",
-            (true, false) => "saddle",
+            (true, false) => "stable only within the centre manifold",
             (false, _) => "unstable",
         }
     }
@@ -90,7 +90,7 @@ impl Stability {
                 (
                     Some("supercritical"),
                     format!(
-                        "Small {word} cycles exist on the side where the pair of eigenvalues is unstable."
+                        "Small cycles exist on the side where the pair of eigenvalues is unstable. They are {word}."
                     ),
                 )
             }
