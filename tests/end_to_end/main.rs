@@ -3,6 +3,7 @@
 mod cases;
 mod check;
 mod command_line;
+mod digits;
 mod formats;
 mod formula;
 mod hard_models;
@@ -13,3 +14,4 @@ mod simulate;
 mod spec;
 mod threads;
 mod units;
+mod verify;

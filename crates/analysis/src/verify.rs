@@ -1,7 +1,6 @@
 //! `verify`: the verdicts on a spec's claims.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
 
 use bifurc_algebra::{Ball, Rational, Rounding};
 use bifurc_model::Expected;
@@ -10,8 +9,6 @@ use bifurc_report::{Claim, Command, Enclosure, Outcome, Point, Values, Verdict};
 use rayon::prelude::*;
 
 use crate::{Error, Model, Options};
-
-const TIMEOUT: Duration = Duration::from_secs(20);
 
 /// Decides the model's claims. A verdict other than the expected one is a result, and no error.
 ///
@@ -24,7 +21,7 @@ pub fn verify(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let statements: Vec<Statement> = statements.collect::<Result<_, _>>().map_err(Error::input)?;
     let done = AtomicUsize::new(0);
     let decide = |(claim, statement): (&&bifurc_model::Claim, &Statement)| {
-        let decision = statement.decide(options.timeout.unwrap_or(TIMEOUT));
+        let decision = statement.decide(options.timeout);
         options.progress.report("Deciding claims", done.fetch_add(1, Ordering::Relaxed) + 1, claims.len());
         record(claim, statement.scope(), decision)
     };

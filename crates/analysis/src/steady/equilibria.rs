@@ -41,6 +41,7 @@ impl Study<'_> {
             ));
         }
         suggest_domain(outcome, found.gap.as_ref(), &converter);
+        self.add_digits(outcome)?;
         Ok(found)
     }
 

@@ -2,6 +2,7 @@
 
 mod convert;
 mod coverage;
+mod digits;
 mod equilibria;
 mod meaning;
 mod plane;

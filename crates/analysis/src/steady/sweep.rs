@@ -29,6 +29,7 @@ impl Study<'_> {
                 .notes
                 .push("As the system is large, each point lists only its rightmost eigenvalues.".into());
         }
+        self.add_digits(&mut outcome)?;
         Ok(outcome)
     }
 }

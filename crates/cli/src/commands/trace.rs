@@ -37,6 +37,7 @@ pub const COMMAND: Subcommand = Subcommand {
         UNIT,
         POINTS,
         LOCAL,
+        DIGITS,
         SET,
         RANGE,
         DOMAIN,

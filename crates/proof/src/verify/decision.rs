@@ -49,6 +49,16 @@ impl Decision {
         stop: Stop,
         digits: usize,
     ) -> Self {
+        let mut decision = Self::of(setting, graph, inquiry, stop, digits);
+        if let Some(Ok(formula)) = setting.reproduction_number {
+            decision
+                .evidence
+                .extend(wording::short(graph, formula, 200).map(|text| format!("R0 stands for {text}.")));
+        }
+        decision
+    }
+
+    fn of(setting: &Setting, graph: &Graph, inquiry: Option<&Inquiry>, stop: Stop, digits: usize) -> Self {
         let Some(inquiry) = inquiry else { return Self::undecided(stop.sentence().unwrap_or_default()) };
         let record = Record { graph, inquiry, digits };
         if let Some(question) = inquiry.counterexample() {
@@ -82,7 +92,7 @@ impl Stop {
     fn sentence(self) -> Option<String> {
         let reason = match self {
             Self::Done => return None,
-            Self::Work => "The work that `--timeout` allows was used up.",
+            Self::Work => "The limit of work was reached; a long `--timeout` raises it.",
             Self::Exhausted(Exhausted::Time) => "The time that `--timeout` allows was used up.",
             Self::Exhausted(Exhausted::Size) => "The formulas grew too large.",
         };
@@ -146,8 +156,10 @@ impl Record<'_> {
         };
         let mut shown: Vec<String> = flaws.iter().filter_map(text).collect();
         let rest = flaws.len() - shown.len();
-        shown.extend((rest > 0).then(|| counted(rest, "longer one", "longer ones")));
-        (!shown.is_empty()).then(|| format!("Side conditions, proved on the same set: {}.", shown.join(", ")))
+        shown.extend((rest > 0).then(|| {
+            counted(rest, "long divisor or argument is in range", "long divisors and arguments are in range")
+        }));
+        (!shown.is_empty()).then(|| format!("Also proved on that set: {}.", shown.join(", ")))
     }
 
     fn obstacle(&self, question: &Question) -> String {

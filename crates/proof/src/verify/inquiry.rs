@@ -98,10 +98,16 @@ impl Inquiry {
         match question.topic {
             _ if !question.is_open => false,
             Topic::Violation(_) => !is_spoilt || level <= EXISTENCE_LEVEL,
-            Topic::Gap(_) => !is_spoilt,
+            // Until the relation is proved, a gap only explains a failure, and one try is enough for that.
+            Topic::Gap(_) => {
+                let is_violation = |other: &Question| {
+                    other.view == question.view && matches!(other.topic, Topic::Violation(_))
+                };
+                !is_spoilt && (level == 1 || !self.obstacles().any(is_violation))
+            }
             Topic::Existence => {
                 let would_help = self.obstacles().any(|obstacle| obstacle.view == question.view);
-                level <= EXISTENCE_LEVEL && !is_spoilt && (would_help || self.example().is_none())
+                !is_spoilt && (would_help || (level <= EXISTENCE_LEVEL && self.example().is_none()))
             }
         }
     }

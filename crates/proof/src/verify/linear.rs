@@ -21,10 +21,14 @@ pub struct Linearisation<'g> {
     pub entries: Vec<Expr>,
     minors: Minors<'g>,
     pub characteristic: Coefficients<'g>,
+    /// At a Hopf point: ω, and the `Q` of `χ = (λ² + ω²) Q`. Dividing by the two factors in turn shows the
+    /// powers of ω in a formula, and with them its sign at the end of a Hopf curve.
+    pair: Option<(Term<'g>, Coefficients<'g>)>,
 }
 
 impl<'g> Linearisation<'g> {
-    pub fn new(graph: SharedGraph<'g>, field: &'g VectorField) -> Self {
+    /// `omega` is zero but at a Hopf point.
+    pub fn new(graph: SharedGraph<'g>, field: &'g VectorField, omega: &Term<'g>) -> Self {
         let system = field.system();
         let rows = graph.borrow_mut().jacobian(&system.rates, &system.state);
         let entry = |i: usize, j| {
@@ -32,7 +36,29 @@ impl<'g> Linearisation<'g> {
         };
         let mut minors = Minors::pencil(rows.len(), entry);
         let entries = rows.iter().flatten().map(|entry| entry.1).collect();
-        Self { graph, field, entries, characteristic: minors.determinant(), minors }
+        let characteristic = minors.determinant();
+        let pair = (!omega.is_zero())
+            .then(|| (omega.clone(), characteristic.divided(&[omega.powi(2), Term::integer(0)]).0));
+        Self { graph, field, entries, characteristic, minors, pair }
+    }
+
+    /// `vector / χ(iμ)`, where μ is `frequency`.
+    fn over_value(&self, vector: &[Number<'g>], frequency: &Term<'g>) -> ComplexVector<Term<'g>> {
+        match &self.pair {
+            Some((omega, rest)) => over(
+                &over(vector, &(omega.powi(2) - frequency.powi(2)).into()),
+                &rest.at_imaginary(frequency),
+            ),
+            None => over(vector, &self.characteristic.at_imaginary(frequency)),
+        }
+    }
+
+    /// `vector / χ'` at the critical eigenvalue.
+    fn over_slope(&self, vector: &[Number<'g>]) -> ComplexVector<Term<'g>> {
+        let Some((omega, rest)) = &self.pair else { return over(vector, &self.characteristic.get(1).into()) };
+        let turned =
+            |entry: Number<'g>| Complex::new(entry.im, -entry.re) / (Term::integer(2) * omega.clone());
+        over(vector, &rest.at_imaginary(omega)).into_iter().map(turned).collect()
     }
 
     /// A bound of every eigenvalue's absolute value.
@@ -82,8 +108,8 @@ impl<'g> Linearisation<'g> {
     pub fn mode(&mut self, omega: &Term<'g>, unit: usize) -> Mode<Term<'g>> {
         let adjugate = self.adjugate(|entry| entry.at_imaginary(omega));
         let row = self.lifted(&adjugate).swap_remove(unit);
-        let slope = self.characteristic.derivative().at_imaginary(omega);
-        Mode { omega: omega.clone(), q: times(&adjugate, &dual(&row)), p: over(&row, &slope) }
+
+        Mode { omega: omega.clone(), q: times(&adjugate, &dual(&row)), p: self.over_slope(&row) }
     }
 
     /// The chain at a double zero. There `M/χ = q0 p1ᵀ/λ² + (q0 p0ᵀ + q1 p1ᵀ)/λ + ...`.
@@ -116,16 +142,15 @@ impl<'g> Linearisation<'g> {
 
     /// `d Re λ/dp` along the equilibria, at the eigenvalue `iω`.
     pub fn speed(&mut self, omega: &Term<'g>, parameter: Expr) -> Term<'g> {
-        let velocity = self
-            .push(parameter)
-            .into_iter()
-            .map(|entry| (entry / self.characteristic.get(0)).expr(self.graph));
+        let push: Vec<Number> = self.push(parameter).into_iter().map(Complex::real).collect();
+        let velocity =
+            self.over_value(&push, &Term::integer(0)).into_iter().map(|entry| entry.re.expr(self.graph));
         let mut direction: ExprMap<Expr> = self.field.system().state.iter().copied().zip(velocity).collect();
         direction.insert(parameter, Expr::ONE);
         let coefficients = self.characteristic.exprs(self.graph);
         let changes = self.graph.borrow_mut().directional(&coefficients, &direction);
         let change = Coefficients(changes.into_iter().map(|change| Term::Node(self.graph, change)).collect());
-        -(change.at_imaginary(omega) / self.characteristic.derivative().at_imaginary(omega)).re
+        -self.over_slope(&[change.at_imaginary(omega)]).remove(0).re
     }
 }
 
@@ -137,7 +162,7 @@ impl<'g> Expansion<Term<'g>> for Linearisation<'g> {
     fn resolvent(&mut self, omega: Option<&Term<'g>>, b: &mut [Number<'g>]) -> Option<()> {
         let omega = omega.cloned().unwrap_or(Term::integer(0));
         let product = times(&self.adjugate(|entry| entry.at_imaginary(&omega)), b);
-        b.clone_from_slice(&over(&product, &self.characteristic.at_imaginary(&omega)));
+        b.clone_from_slice(&self.over_value(&product, &omega));
         Some(())
     }
 
@@ -147,7 +172,7 @@ impl<'g> Expansion<Term<'g>> for Linearisation<'g> {
         let off: Vec<Number> =
             b.iter().zip(&mode.q).map(|(b, q)| b.clone() - along.clone() * q.clone()).collect();
         let product = times(&self.adjugate(|entry| entry.derivative().at_imaginary(&mode.omega)), &off);
-        b.clone_from_slice(&over(&product, &self.characteristic.derivative().at_imaginary(&mode.omega)));
+        b.clone_from_slice(&self.over_slope(&product));
         Some(())
     }
 }

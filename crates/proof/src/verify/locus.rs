@@ -70,7 +70,7 @@ impl<'g> Locus<'g> {
     }
 
     pub fn linear(&mut self) -> &mut Linearisation<'g> {
-        self.linearisation.get_or_insert_with(|| Linearisation::new(self.graph, self.field))
+        self.linearisation.get_or_insert_with(|| Linearisation::new(self.graph, self.field, &self.omega))
     }
 
     /// The lower coefficients of the monic factors of the characteristic polynomial that define the kind.
@@ -131,13 +131,19 @@ impl<'g> Locus<'g> {
         case
     }
 
+    /// For each of the model's variables, a common multiple of its squared component in the critical eigenvector.
+    pub fn component_sizes(&mut self) -> Vec<Term<'g>> {
+        let omega = self.omega.clone();
+        self.linear().component_rows(&omega).iter().map(|row| length_squared(row)).collect()
+    }
+
     /// Splits the locus by a component of the critical eigenvector that can be scaled to 1: the largest
     /// one of a real vector, which fixes its sign, and the first that is not zero of a complex one.
     /// At Bautin and cusp points each part also has the equation of the coefficient that vanishes.
     pub fn charts(&mut self) -> Vec<(usize, Case)> {
         let (graph, omega) = (self.graph, self.omega.clone());
         let rows = self.linear().component_rows(&omega);
-        let sizes: Vec<Term> = rows.iter().map(|row| length_squared(row)).collect();
+        let sizes = self.component_sizes();
         let units: Vec<usize> =
             if omega.is_zero() { (0..rows.len()).collect() } else { self.field.system().kept.clone() };
         let mut charts = Vec::new();

@@ -13,6 +13,7 @@ mod locus;
 mod pencil;
 mod pose;
 mod reading;
+mod refine;
 mod roots;
 mod sample;
 mod setting;
@@ -29,6 +30,7 @@ use bifurc_model::{Claim, Error, Model};
 
 pub use decision::Decision;
 pub use reading::renamed_figures;
+pub use refine::{Approximation, Degeneracy, enclose};
 pub use sample::Sample;
 
 use decision::Stop;
@@ -37,9 +39,12 @@ use setting::Setting;
 use solver::Solver;
 use term::with_terms;
 
-/// The work that a second of the time limit buys. It is set so low that on most machines the work runs
-/// out before the time does, and then the result is the same on all of them.
-const WORK_PER_SECOND: f64 = 6e6;
+/// The work that a second of a time limit buys: about what a processor does in that time.
+const WORK_PER_SECOND: f64 = 1e7;
+/// Without a time limit it is the work that ends a search, so that the verdict is the same on every
+/// machine and under any load. The clock is only a backstop.
+const DEFAULT_WORK: usize = 120_000_000;
+const BACKSTOP: Duration = Duration::from_secs(180);
 
 /// A claim that was read and checked against its model.
 pub struct Statement<'a>(Setting<'a>);
@@ -59,21 +64,20 @@ impl<'a> Statement<'a> {
         &self.0.field.system().notes
     }
 
-    pub fn decide(&self, timeout: Duration) -> Decision {
+    pub fn decide(&self, timeout: Option<Duration>) -> Decision {
         let setting = &self.0;
         if let Some(Err(reason)) = &setting.reproduction_number {
             return Decision::undecided(format!("R0 has no formula: {reason}."));
         }
         let mut graph = setting.field.system().graph.clone();
-        let (budget, digits) = (Budget::new(timeout), self.digits());
+        let (budget, digits) = (Budget::new(timeout.unwrap_or(BACKSTOP)), self.digits());
+        let work = timeout.map_or(DEFAULT_WORK, |time| (time.as_secs_f64() * WORK_PER_SECOND) as usize);
         let mut inquiry = None;
         let ran = budget.run(|| {
             let views = with_terms(&mut graph, |graph| pose::pose(graph, setting));
             let mut solver = Solver::new(&mut graph, budget);
             solver.bits = bits_for(digits);
-            inquiry
-                .insert(Inquiry::new(views))
-                .run(&mut solver, (timeout.as_secs_f64() * WORK_PER_SECOND) as usize)
+            inquiry.insert(Inquiry::new(views)).run(&mut solver, work)
         });
         let stop =
             ran.map_or_else(Stop::Exhausted, |is_spent| if is_spent { Stop::Work } else { Stop::Done });

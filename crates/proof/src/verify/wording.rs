@@ -64,7 +64,6 @@ pub fn rough(value: f64) -> String {
     )
 }
 
-/// `None` if it would be long, or would name one of the prover's own unknowns.
 pub fn fact(graph: &Graph, fact: Fact) -> Option<String> {
     let relation = match fact.signs {
         Signs::ZERO => "=",
@@ -74,8 +73,13 @@ pub fn fact(graph: &Graph, fact: Fact) -> Option<String> {
         Signs::NON_NEGATIVE => ">=",
         _ => "≠",
     };
-    let text = (graph.reachable(&[fact.expr]).len() <= SHORT).then(|| graph.text(fact.expr))?;
-    (text.len() <= SHORT && !text.contains('#')).then(|| format!("{} {relation} 0", text.replace('?', "")))
+    short(graph, fact.expr, SHORT).map(|text| format!("{text} {relation} 0"))
+}
+
+/// `None` if the text would be longer than `length`, or would name one of the prover's own unknowns.
+pub fn short(graph: &Graph, expr: Expr, length: usize) -> Option<String> {
+    let text = (graph.reachable(&[expr]).len() <= length).then(|| graph.text(expr))?;
+    (text.len() <= length && !text.contains('#')).then(|| text.replace('?', ""))
 }
 
 pub fn counted(count: usize, one: &str, many: &str) -> String {

@@ -49,6 +49,16 @@ pub struct Case {
     pub history: History,
 }
 
+/// The equations by which facts are reduced, among those that cannot be solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reduction {
+    #[default]
+    None,
+    /// Those that give the square of an auxiliary unknown, such as ω.
+    Squares,
+    All,
+}
+
 /// How a case was reached from the problem as it was posed.
 #[derive(Clone, Debug, Default)]
 pub struct History {
@@ -58,8 +68,7 @@ pub struct History {
     pub(super) values: Vec<Expr>,
     /// Whether a relaxation gave up something that cannot be checked at a point.
     pub(super) unchecked: bool,
-    /// Whether facts are being reduced by the equations that cannot be solved.
-    pub(super) reducing: bool,
+    pub(super) reduction: Reduction,
     /// Powers that were found to have a negative base, and stay as they are.
     pub(super) kept: Vec<Expr>,
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use bifurc_algebra::Interval;
-use bifurc_expr::{Expr, Tape};
+use bifurc_expr::{Expr, Graph, Node, Tape};
 
 use super::contract::{Contractor, Survivor};
 use super::witness::{Attempt, Candidates};
@@ -29,6 +29,10 @@ impl Solver<'_> {
         let mut candidates = Candidates::new(case, &facts, &tape, &active);
 
         let hull = case.hull();
+        let bent = nonlinear_symbols(self.graph, &outputs[..facts.len()]);
+        // Contraction already deals with an unknown that enters linearly.
+        let weights: Vec<(usize, f64)> =
+            active.iter().map(|&i| (i, if bent.contains(&symbols[i]) { 1.0 } else { 0.02 })).collect();
         let mut queue = VecDeque::from([(hull.clone(), 0)]);
         let (mut boxes, mut next_attempt) = (0, 0);
         let limit = self.work + allowance.max(4 * cost);
@@ -43,7 +47,7 @@ impl Solver<'_> {
             let Some(survivor) = survivor.filter(|survivor| !candidates.is_cleared(&survivor.sides)) else {
                 continue;
             };
-            let halves = bisect(&survivor, &hull, &active, depth);
+            let halves = bisect(&survivor, &hull, &weights, depth);
             if boxes >= next_attempt || halves.is_none() || candidates.may_isolate(&survivor.sides, &hull) {
                 next_attempt = boxes + 1 + boxes / 6;
                 match candidates.attempt(self, &survivor.sides) {
@@ -64,8 +68,26 @@ impl Solver<'_> {
         let middle: Vec<f64> = sides.iter().map(|side| side.mid()).collect();
         let near =
             Tape::new(self.graph, &case.symbols(), &case.history.values).evaluator(()).run(&middle).to_vec();
-        Finding::Stuck(Some(near).filter(|near| near.iter().all(|value| value.is_finite())))
+        let is_inside = near
+            .iter()
+            .zip(self.problem.hull())
+            .all(|(&value, side)| value.is_finite() && side.contains(value));
+        Finding::Stuck(is_inside.then_some(near))
     }
+}
+
+/// The symbols that enter `roots` other than through sums and constant multiples.
+fn nonlinear_symbols(graph: &Graph, roots: &[Expr]) -> Vec<Expr> {
+    let is_constant = |expr| graph.as_constant(expr).is_some();
+    let is_linear = |expr| match graph.node(expr) {
+        Node::Add(..) | Node::Sub(..) | Node::Neg(_) | Node::Symbol(_) => true,
+        Node::Mul(a, b) => is_constant(a) || is_constant(b),
+        Node::Div(_, b) => is_constant(b),
+        _ => false,
+    };
+    let mut bent = graph.reachable_above(roots, |expr| !is_linear(expr));
+    bent.retain(|&expr| !is_linear(expr));
+    graph.symbols(&bent)
 }
 
 /// The size of a side relative to the whole search, between 0 and 1.
@@ -84,19 +106,25 @@ pub(super) fn relative_size(side: Interval, whole: Interval) -> f64 {
 fn bisect(
     survivor: &Survivor,
     hull: &[Interval],
-    active: &[usize],
+    weights: &[(usize, f64)],
     depth: usize,
 ) -> Option<[Vec<Interval>; 2]> {
     let sides = &survivor.sides;
-    let merit = |&i: &usize| {
+    let merit = |&(i, weight): &(usize, f64)| {
         let size = relative_size(sides[i], hull[i]);
-        if depth % 3 == 2 || !sides[i].is_bounded() { size } else { survivor.influence[i] + 0.1 * size }
+        if !sides[i].is_bounded() {
+            size
+        } else if depth % 3 == 2 {
+            weight * size
+        } else {
+            weight * (survivor.influence[i] + 0.1 * size)
+        }
     };
-    let divisible = active.iter().copied().filter(|&i| {
+    let divisible = weights.iter().copied().filter(|&(i, _)| {
         let side = sides[i];
         side.mignitude() < 1e150 && (!side.is_bounded() || side.width() > 1e-13 * side.magnitude() + 1e-150)
     });
-    let index = divisible.max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
+    let (index, _) = divisible.max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
     let side = sides[index];
     let spans_decades = side.is_bounded() && side.mignitude() > 1e-9 * side.magnitude();
     let cut = if spans_decades && side.magnitude() > 16.0 * side.mignitude() {

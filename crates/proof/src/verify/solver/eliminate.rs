@@ -4,6 +4,7 @@
 use bifurc_algebra::{Polynomial, attempt};
 use bifurc_expr::Expr;
 
+use super::case::Reduction;
 use super::simplify::Simplified;
 use super::{Case, Fact, Role, Signs, Solver, Strategy};
 
@@ -87,14 +88,43 @@ impl Solver<'_> {
         may_vanish.then(|| state.without(equation).with([Fact::zero(initial), Fact::zero(rest)]))
     }
 
+    /// The index and indeterminate of an auxiliary unknown `x`, if the factor is `a x² + b`.
+    pub(super) fn as_square(&self, case: &Case, factor: Expr) -> Option<(usize, usize)> {
+        let polynomial = self.expander.polynomial(factor);
+        self.sorted_leaves(case, &polynomial).0.into_iter().find(|&(index, x)| {
+            case.unknowns[index].role == Role::Auxiliary
+                && polynomial.degree(x) == 2
+                && !polynomial.reductum(x).contains(x)
+        })
+    }
+
+    /// What the equations `a x² + b = 0` say about `a b`. At the end of a Hopf curve, where `b` tends to
+    /// zero with ω, no enclosure could tell its sign.
+    pub(super) fn signs_from_squares(&mut self, state: &Simplified) -> Vec<Fact> {
+        let mut facts = Vec::new();
+        for equation in state.equations() {
+            let Some((index, x)) = self.as_square(&state.case, equation) else { continue };
+            let polynomial = self.expander.polynomial(equation);
+            let [a, b] = [polynomial.initial(x), polynomial.reductum(x)]
+                .map(|part| self.expander.multiple(self.graph, &part));
+            let signs =
+                -(self.signs_of(state, a).power(2) * state.case.unknowns[index].span.signs().power(2));
+            facts.push(Fact::new(self.graph.mul(a, b), signs));
+        }
+        facts
+    }
+
     /// One step towards a triangular set: takes the pseudo-remainders of the facts by an equation, in
     /// the first of its unknowns. Equations in the last unknowns go first, so that the steps end.
-    pub(super) fn reduce(&mut self, state: &Simplified) -> Option<Vec<Case>> {
+    pub(super) fn reduce(&mut self, state: &Simplified, reduction: Reduction) -> Option<Vec<Case>> {
         let mut divisors = Vec::new();
         for equation in state.equations() {
+            let square = self.as_square(&state.case, equation).filter(|_| reduction == Reduction::Squares);
             let polynomial = self.expander.polynomial(equation);
             let rank = |&(index, _): &(usize, usize)| (state.case.unknowns[index].role, index);
-            if let Some(main) = self.sorted_leaves(&state.case, &polynomial).0.into_iter().min_by_key(rank) {
+            if let Some(main) = self.sorted_leaves(&state.case, &polynomial).0.into_iter().min_by_key(rank)
+                && (reduction == Reduction::All || square == Some(main))
+            {
                 divisors.push((std::cmp::Reverse(rank(&main)), polynomial.degree(main.1), equation, main.1));
             }
         }
@@ -127,7 +157,7 @@ impl Solver<'_> {
             let mut reduced = Case { facts, ..state.case.clone() };
             let degenerate = self.guard_initial(state, equation, indeterminate, &mut reduced);
             let mut cases: Vec<Case> = [reduced].into_iter().chain(degenerate).collect();
-            cases.iter_mut().for_each(|case| case.history.reducing = true);
+            cases.iter_mut().for_each(|case| case.history.reduction = reduction);
             return Some(cases);
         }
         None

@@ -18,15 +18,16 @@ mod span;
 mod tight;
 mod witness;
 
-use bifurc_algebra::{Ball, Budget, Exhausted, work_done};
-use bifurc_expr::{Expr, Graph};
+use bifurc_algebra::{Ball, Budget, Exhausted, Function, work_done};
+use bifurc_expr::{Expr, Graph, Node};
 use rustc_hash::FxHashMap;
 
 pub use case::{Case, Role, Unknown};
 pub use count::{Counts, RootCount};
 pub use signs::{Fact, Signs};
-pub use span::Span;
+pub use span::{End, Span};
 
+use case::Reduction;
 use expand::{Expander, Expansion};
 use simplify::Simplified;
 
@@ -90,6 +91,8 @@ impl Effort {
 enum Strategy {
     StatesFirst,
     ParametersFirst,
+    /// Leaves all but short facts as they are written. With many exponentials, expanding only adds terms.
+    Sparingly,
 }
 
 /// Must be used inside [`Budget::run`].
@@ -103,6 +106,7 @@ pub struct Solver<'a> {
     expander: Expander,
     box_signs: FxHashMap<(Expr, Vec<(usize, Span)>), Signs>,
     problem: Case,
+    level: u32,
     effort: Effort,
     strategy: Strategy,
     /// The work outside the polynomials, which count their own.
@@ -120,6 +124,7 @@ impl<'a> Solver<'a> {
             expander: Expander::default(),
             box_signs: FxHashMap::default(),
             problem: Case::default(),
+            level: 0,
             effort: Effort::at(0),
             strategy: Strategy::StatesFirst,
             work: 0,
@@ -141,33 +146,67 @@ impl<'a> Solver<'a> {
 
     /// Each level may take four times the work of the one before.
     pub fn solve(&mut self, problem: &Case, level: u32) -> Finding {
-        self.problem = problem.clone();
-        self.problem.history.values = problem.symbols();
-        let mut by_role: Vec<&Unknown> = problem.unknowns.iter().collect();
-        by_role.sort_by_key(|unknown| unknown.role);
-        by_role.into_iter().for_each(|unknown| _ = self.expander.indeterminate(unknown.symbol));
-        if Effort::at(level).total > self.effort.total {
-            // A sign that was given up on deserves the greater effort.
-            self.box_signs.retain(|_, signs| signs.is_strict());
-        }
-        self.effort = Effort::at(level);
-        self.was_cut_short = false;
-        let has_choice = problem.all_facts().any(|fact| fact.is_equation())
-            && problem.unknowns.iter().any(|unknown| unknown.role == Role::Parameter);
+        self.take_up(problem, level);
         let mut stuck = None;
-        for strategy in
-            [Strategy::StatesFirst].into_iter().chain(has_choice.then_some(Strategy::ParametersFirst))
-        {
-            self.strategy = strategy;
-            self.work_limit = self.work() + self.effort.total;
-            let cover = self.effort.cover / if strategy == Strategy::StatesFirst { 1 } else { 4 };
-            let allowance = Allowance { cover, moves: self.effort.moves, depth: DEEPEST, expands: true };
+        for (strategy, effort) in self.plan(problem, level) {
+            (self.strategy, self.effort) = (strategy, effort);
+            self.work_limit = self.work() + effort.total;
+            let expands = strategy != Strategy::Sparingly;
+            let allowance = Allowance { cover: effort.cover, moves: effort.moves, depth: DEEPEST, expands };
             match self.search(self.problem.clone(), allowance) {
                 Finding::Stuck(near) => stuck = stuck.or(near),
                 finding => return finding,
             }
         }
         Finding::Stuck(stuck)
+    }
+
+    /// The strategies to try in turn, the most effort going to the one that suits the problem.
+    fn plan(&self, problem: &Case, level: u32) -> Vec<(Strategy, Effort)> {
+        let long: Vec<Expr> =
+            problem.facts.iter().map(|fact| fact.expr).filter(|&expr| self.is_long(expr)).collect();
+        let is_transcendental =
+            self.graph.reachable(&long).into_iter().any(|expr| match self.graph.node(expr) {
+                Node::Call(function, _) => {
+                    !matches!(function, Function::Sqrt | Function::Abs | Function::AbsSlope)
+                }
+                _ => false,
+            });
+        let has_choice = problem.all_facts().any(|fact| fact.is_equation())
+            && problem.unknowns.iter().any(|unknown| unknown.role == Role::Parameter);
+        let algebra = Effort::at(if is_transcendental { level.saturating_sub(2) } else { level });
+        let mut plan = vec![(Strategy::StatesFirst, algebra)];
+        let sparing = Effort { moves: 0, ..Effort::at(level) };
+        if is_transcendental {
+            plan.insert(0, (Strategy::Sparingly, Effort { cover: sparing.total, ..sparing }));
+        } else if !long.is_empty() {
+            plan.push((Strategy::Sparingly, sparing));
+        }
+        plan.extend(
+            has_choice.then_some((Strategy::ParametersFirst, Effort { cover: algebra.cover / 4, ..algebra })),
+        );
+        plan
+    }
+
+    /// Without algebra, for a problem whose spans are already small.
+    pub fn solve_directly(&mut self, problem: &Case) -> Finding {
+        self.take_up(problem, 0);
+        self.work_limit = usize::MAX;
+        self.cover(&self.problem.clone(), self.effort.cover)
+    }
+
+    fn take_up(&mut self, problem: &Case, level: u32) {
+        self.problem = problem.clone();
+        self.problem.history.values = problem.symbols();
+        let mut by_role: Vec<&Unknown> = problem.unknowns.iter().collect();
+        by_role.sort_by_key(|unknown| unknown.role);
+        by_role.into_iter().for_each(|unknown| _ = self.expander.indeterminate(unknown.symbol));
+        if std::mem::replace(&mut self.level, level) < level {
+            // A sign that was given up on deserves the greater effort.
+            self.box_signs.retain(|_, signs| signs.is_strict());
+        }
+        self.effort = Effort::at(level);
+        self.was_cut_short = false;
     }
 
     fn search(&mut self, case: Case, allowance: Allowance) -> Finding {
@@ -240,13 +279,15 @@ impl<'a> Solver<'a> {
             .or_else(|| self.split_equation(state))
             .or_else(|| self.solve_linear(state))
             .or_else(|| self.split_count(state))
-            .or_else(|| state.case.history.reducing.then(|| self.reduce(state))?)
+            .or_else(|| self.reduce(state, state.case.history.reduction))
     }
 
     fn expand_deferred(&mut self, case: &Case) -> Option<Vec<Case>> {
         let (deferred, expanded): (Vec<Fact>, Vec<Fact>) =
             case.deferred.iter().partition(|fact| matches!(self.expand(fact.expr), Expansion::TooLarge(_)));
-        (!expanded.is_empty()).then(|| vec![Case { deferred, ..case.with(expanded) }])
+        let mut case = Case { deferred, ..case.with(expanded.iter().copied()) };
+        case.history.reduction = case.history.reduction.max(Reduction::Squares);
+        (!expanded.is_empty()).then(|| vec![case])
     }
 
     /// Splits by the sign of the smallest factor of a product.

@@ -30,27 +30,59 @@ pub fn signs_on_box(polynomial: &Polynomial, spans: &[(usize, Span)], work: u64)
         Signs::from(polynomial.evaluate(&values, &|value| Interval::rational(value, ())))
     };
     let mut signs = enclose(&|_, side| side);
-    if signs.is_strict() || takes_both_signs(&enclose) {
+    if signs.is_strict() || spans.is_empty() || takes_both_signs(&enclose) {
         return signs;
     }
+    attempt(work, || by_coefficients(polynomial, spans, &mut signs));
+    if !signs.is_one_sided() {
+        signs = signs
+            & attempt(work, || by_discriminant(polynomial, spans, work / 4)).flatten().unwrap_or(Signs::ANY);
+    }
+    signs
+}
+
+/// Narrows `signs`, writing one indeterminate after another in its `t`. Each multiplies the terms, so
+/// the next is the one that leaves the fewest of the wrong sign.
+fn by_coefficients(polynomial: &Polynomial, spans: &[(usize, Span)], signs: &mut Signs) {
     let axis =
         |(index, span): &(usize, Span)| (*index, Axis { signs: span.signs(), closed_at_infinity: None });
     let mut axes: BTreeMap<usize, Axis> = spans.iter().map(axis).collect();
-    signs = signs & coefficient_signs(polynomial, &axes);
-    attempt(work, || {
-        let mut polynomial = polynomial.clone();
-        for (index, span) in spans {
-            if signs.is_strict() {
-                break;
-            }
-            if let Some((value, axis)) = chart(*index, span, polynomial.degree(*index)) {
-                polynomial = polynomial.substitute(*index, &value.0, &value.1);
-                axes.insert(*index, axis);
-                signs = signs & coefficient_signs(&polynomial, &axes);
-            }
-        }
-    });
-    signs
+    let mut charts: Vec<_> = spans
+        .iter()
+        .filter_map(|(index, span)| Some((*index, chart(*index, span, polynomial.degree(*index))?)))
+        .collect();
+    let mut polynomial = polynomial.clone();
+    loop {
+        *signs = *signs & coefficient_signs(&polynomial, &axes);
+        let images = charts.iter().enumerate().take_while(|_| !signs.is_strict());
+        let images =
+            images.map(|(k, (index, ((top, bottom), _)))| (k, polynomial.substitute(*index, top, bottom)));
+        let Some((best, image)) = images.min_by_key(|(_, image)| dissent(image)) else { return };
+        let (index, (_, axis)) = charts.remove(best);
+        axes.insert(index, axis);
+        polynomial = image;
+    }
+}
+
+/// The share of the coefficients that have the rarer sign, in millionths.
+fn dissent(polynomial: &Polynomial) -> usize {
+    spend(polynomial.term_count());
+    let negative = polynomial.terms().filter(|(_, coefficient)| coefficient.is_negative()).count();
+    1_000_000 * negative.min(polynomial.term_count() - negative) / polynomial.term_count().max(1)
+}
+
+/// A quadratic in some indeterminate keeps the sign of its leading coefficient if its discriminant is not positive.
+fn by_discriminant(polynomial: &Polynomial, spans: &[(usize, Span)], work: u64) -> Option<Signs> {
+    let signs_of = |part: &Polynomial| {
+        let own: Vec<_> = spans.iter().filter(|(index, _)| part.contains(*index)).cloned().collect();
+        signs_on_box(part, &own, work)
+    };
+    spans.iter().filter(|(index, _)| polynomial.degree(*index) == 2).find_map(|(index, _)| {
+        let [c, b, a] = &polynomial.coefficients(*index)[..] else { return None };
+        let leading = Some(signs_of(a)).filter(|leading| leading.is_strict())?;
+        let discriminant = signs_of(&(&(b * b) - &(&(a * c) * &Polynomial::from(4))));
+        discriminant.implies(Signs::NON_POSITIVE).then(|| leading | (discriminant & Signs::ZERO))
+    })
 }
 
 /// Samples near some corners, to spare the exact work where it cannot succeed.

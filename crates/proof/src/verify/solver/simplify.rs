@@ -6,9 +6,16 @@ use std::rc::Rc;
 use bifurc_algebra::{Function, Polynomial, Rational};
 use bifurc_expr::{Expr, Node};
 
+use super::case::Reduction;
 use super::expand::{Expansion, Product};
 use super::positivity::signs_on_box;
-use super::{Case, Fact, Signs, Solver, Span};
+use super::{Case, Fact, Signs, Solver, Span, Strategy};
+
+/// The nodes in a fact that is expanded even sparingly.
+const SHORT: usize = 120;
+
+/// Factors, each to the power 1 or 2, and the signs of their product.
+type OpenFact = (Vec<(Expr, i32)>, Signs);
 
 /// A case whose facts, but for the deferred ones, are about factors and products of factors.
 pub struct Simplified {
@@ -16,7 +23,7 @@ pub struct Simplified {
     /// What is known of single factors beyond what the spans imply.
     pub known: BTreeMap<Expr, Signs>,
     /// Facts about several factors that are still open.
-    pub products: Vec<(Vec<(Expr, i32)>, Signs)>,
+    pub products: Vec<OpenFact>,
 }
 
 impl Simplified {
@@ -39,7 +46,13 @@ impl Solver<'_> {
         loop {
             let mut state = Simplified { case, known: BTreeMap::new(), products: Vec::new() };
             self.factor_facts(&mut state)?;
-            let fixed = self.propagate(&mut state)?;
+            self.propagate(&mut state)?;
+            if state.case.history.reduction != Reduction::None {
+                state.case.facts = self.signs_from_squares(&state);
+                state.case.facts.retain(|fact| self.product(fact.expr).is_some());
+                self.factor_facts(&mut state)?;
+                self.propagate(&mut state)?;
+            }
             let Simplified { case: simplified, known, products } = &mut state;
             simplified.facts.extend(known.iter().map(|(&factor, &signs)| Fact::new(factor, signs)));
             for (factors, signs) in products.iter() {
@@ -47,11 +60,20 @@ impl Solver<'_> {
                     factors.iter().map(|&(factor, exponent)| self.graph.powi(factor, exponent)).collect();
                 simplified.facts.push(Fact::new(self.graph.product(powers), *signs));
             }
-            let Some((index, value)) = fixed else { return Some(state) };
+            let mut spans = state.case.unknowns.iter().map(|unknown| &unknown.span).enumerate();
+            let Some((index, value)) =
+                spans.find_map(|(index, span)| Some((index, span.as_point()?.clone())))
+            else {
+                return Some(state);
+            };
             case = state.case;
             let value = self.graph.constant(value);
             case.eliminate(self.graph, index, value);
         }
+    }
+
+    pub(super) fn is_long(&self, expr: Expr) -> bool {
+        self.graph.reachable(&[expr]).len() > SHORT
     }
 
     pub(super) fn expand(&mut self, expr: Expr) -> Expansion {
@@ -71,6 +93,10 @@ impl Solver<'_> {
         let case = &mut state.case;
         case.facts.extend(case.deferred.extract_if(.., |fact| self.graph.as_constant(fact.expr).is_some()));
         for fact in std::mem::take(&mut case.facts) {
+            if self.strategy == Strategy::Sparingly && self.is_long(fact.expr) {
+                case.deferred.push(fact);
+                continue;
+            }
             match self.expand(fact.expr) {
                 Expansion::Undefined => return None,
                 Expansion::TooLarge(_) => case.deferred.push(fact),
@@ -91,9 +117,8 @@ impl Solver<'_> {
         Some(())
     }
 
-    /// Runs until nothing more is learnt. Gives an unknown whose value was found, if there is one.
-    fn propagate(&mut self, state: &mut Simplified) -> Option<Option<(usize, Rational)>> {
-        let mut fixed = None;
+    /// Runs until nothing more is learnt; `None` at a contradiction.
+    fn propagate(&mut self, state: &mut Simplified) -> Option<()> {
         // Signs only ever narrow, and each of the finitely many factors narrows a span once.
         loop {
             let before = (
@@ -115,12 +140,8 @@ impl Solver<'_> {
                 state.known.insert(factor, signs & on_box);
                 if let Some((index, value)) = self.as_bound(&state.case, factor) {
                     let span = &mut state.case.unknowns[index].span;
-                    let left = span.compared_with(&value) & signs;
-                    (left != Signs::NONE).then_some(())?;
+                    span.compared_with(&value).meets(signs).then_some(())?;
                     span.restrict(&value, signs);
-                    if left == Signs::ZERO {
-                        fixed = Some((index, value));
-                    }
                 }
             }
             if state.known == before.0
@@ -131,17 +152,17 @@ impl Solver<'_> {
         }
         let case = &state.case;
         state.known.retain(|&factor, signs| !self.signs_on_spans(case, factor).implies(*signs));
-        Some(fixed)
+        Some(())
     }
 
     /// Learns from one fact. `None` if it cannot hold, else what is left of it.
-    #[allow(clippy::type_complexity)]
+
     fn settle(
         &mut self,
         state: &mut Simplified,
         factors: Vec<(Expr, i32)>,
         mut signs: Signs,
-    ) -> Option<Option<(Vec<(Expr, i32)>, Signs)>> {
+    ) -> Option<Option<OpenFact>> {
         let (mut open, mut possible) = (Vec::new(), Signs::POSITIVE);
         for (factor, exponent) in factors {
             if !signs.meets(Signs::ZERO) {
@@ -201,7 +222,9 @@ impl Solver<'_> {
         let polynomial = self.expander.polynomial(factor);
         let span = |index| (index, self.span_of_leaf(case, self.expander.leaf(index)));
         let key = (factor, polynomial.variables().into_iter().map(span).collect::<Vec<_>>());
-        self.work += 10 + polynomial.term_count() / 4;
+        let atoms =
+            key.1.iter().filter(|(index, _)| self.graph.name(self.expander.leaf(*index)).is_none()).count();
+        self.work += 10 + 200 * atoms + polynomial.term_count() / 4;
         let work = self.effort.expansion / 4;
         *self.box_signs.entry(key).or_insert_with_key(|(_, spans)| signs_on_box(&polynomial, spans, work))
     }

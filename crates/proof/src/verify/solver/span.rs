@@ -45,6 +45,10 @@ impl Span {
         allowed(&self.lower, Signs::POSITIVE) & allowed(&self.upper, Signs::NEGATIVE)
     }
 
+    pub fn as_point(&self) -> Option<&Rational> {
+        self.lower.as_ref().filter(|_| self.lower == self.upper).map(|end| &end.value)
+    }
+
     pub fn signs(&self) -> Signs {
         self.compared_with(&Rational::ZERO)
     }

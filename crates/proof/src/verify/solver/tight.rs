@@ -4,6 +4,7 @@
 use bifurc_algebra::{Function, Polynomial, Rational};
 use bifurc_expr::{Expr, Node};
 
+use super::case::Reduction;
 use super::simplify::Simplified;
 use super::span::End;
 use super::{Case, Fact, Role, Signs, Solver, Span};
@@ -74,7 +75,7 @@ impl Solver<'_> {
 
     pub(super) fn make(&mut self, state: &Simplified, chosen: Move) -> Option<Vec<Case>> {
         match chosen {
-            Move::Reduce => self.reduce(state),
+            Move::Reduce => self.reduce(state, Reduction::All),
             Move::Straighten(target) => Some(vec![self.straighten(state, target)]),
             Move::Minimise(target) => self.minimise(state, target),
             Move::Compactify => self.compactify(&state.case).map(|case| vec![case]),
