@@ -12,6 +12,7 @@ mod portrait;
 mod program;
 mod simulate;
 mod spec;
+mod theses;
 mod threads;
 mod units;
 mod verify;
