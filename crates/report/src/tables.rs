@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::character::region_classes;
 use crate::{Command, CurveKind, Orbit, Outcome, Point, Values};
 
 /// The tables that apply, each with the end of its file's name. The command's main table has none.
@@ -238,7 +239,7 @@ fn regions(outcome: &Outcome) -> Vec<u8> {
         headings("", axes().map(|axis| &axis.name), true),
         built_in(&["stable", "saddle", "unstable", "other", "complete", "stable_cycles", "unstable_cycles"]),
     ]));
-    for class in crate::character::region_classes(outcome) {
+    for class in region_classes(outcome) {
         for region in class.regions {
             sheet.field(&class.label);
             sheet.text(&region.description);

@@ -30,7 +30,14 @@ pub fn report(model: &Model, spec: &str, options: &Options) -> Document {
     if dimension.is_ok() {
         run.bifurcations();
     }
+    // A projection of more dimensions than three shows little unless someone chooses it.
+    if dimension.as_ref().is_ok_and(|&dimension| dimension <= 3) {
+        run.add("Phase portrait", ["portrait", ""], &|options| crate::portrait(model, options));
+    }
     run.simulate();
+    if !model.inner.claims.is_empty() {
+        run.add("Claims", ["verify", ""], &|options| crate::verify(model, options));
+    }
     if dimension.is_ok_and(|dimension| dimension <= SYMBOLIC_SIZE) {
         run.closed_forms();
     }

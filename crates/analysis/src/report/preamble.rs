@@ -17,10 +17,15 @@ pub(super) fn preamble(model: &Model) -> Document {
             whole(Notation::MathMl, "<mo>=</mo>"),
         )
     };
-    let derivative = |name: &str, notation: Notation| match (notation, notation.name(name)) {
-        (Notation::Text, name) => format!("{name}'"),
-        (Notation::Latex, name) => format!("{{{name}}}'"),
-        (Notation::MathMl, name) => format!("<msup>{name}<mo>′</mo></msup>"),
+    let derivative = |name: &str, notation: Notation| {
+        let (name, time) = (notation.name(name), graph.print(model.time, notation));
+        match notation {
+            Notation::Text => format!("d{name}/d{time}"),
+            Notation::Latex => format!(r"\frac{{d\,{name}}}{{d{time}}}"),
+            Notation::MathMl => {
+                format!("<mfrac><mrow><mi>d</mi>{name}</mrow><mrow><mi>d</mi>{time}</mrow></mfrac>")
+            }
+        }
     };
     let text = |expr: Expr| graph.text(expr);
 

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use crate::files::stem;
 use crate::markup::page::{Element, Page, Table, elements};
-use crate::markup::{Line, Tone, html, markdown};
+use crate::markup::{Block, Line, Tone, html, markdown};
 use crate::plot::illustrations;
 use crate::summary::blocks;
 use crate::{Claim, FORMAT, File, Math, Outcome};
@@ -191,12 +191,27 @@ fn section(part: &Part, stem: Option<&str>) -> Vec<Element> {
                 Err(error) => (Some(failure("No figure:", &error.to_string())), Vec::new()),
             };
             section.extend(main);
-            section.extend(folded_beyond(24, outcome.formulas.len(), "formulas", elements(blocks(outcome))));
+            section.extend(findings(outcome));
             section.extend(others);
         }
         Err(error) => section.push(failure("No result:", &gist(error))),
     }
     section
+}
+
+fn findings(outcome: &Outcome) -> Vec<Element> {
+    let mut blocks = blocks(outcome);
+    // A Jacobian's formulas are the entries of its matrix, named one by one for scripts.
+    if outcome.subject.as_deref() == Some("jacobian") && !outcome.matrices.is_empty() {
+        blocks.retain(|block| matches!(block, Block::Matrix(_)));
+    }
+    let formulas = blocks.iter().filter(|block| matches!(block, Block::Formula(_))).count();
+    let has_values = outcome.formulas.iter().any(|formula| formula.value.is_some());
+    blocks.extend(
+        has_values
+            .then(|| Block::Paragraph("The numbers after ≈ are for the parameters' own values.".into())),
+    );
+    folded_beyond(16, formulas, "formulas", elements(blocks))
 }
 
 /// An error on one line. A diagnostic keeps its cause, its place and its help, without the quoted source.

@@ -34,6 +34,7 @@ fn element(part: &Element, index: usize) -> String {
     match part {
         Element::Heading(text) => format!("<h2 id=\"part-{index}\">{}</h2>\n", escape(text)),
         Element::Paragraph(text) => format!("<p>{}</p>\n", line(text)),
+        Element::Remark(text) => format!("<p class=\"remark\">{}</p>\n", escape(text)),
         Element::Command(command) => format!("<pre><code>{}</code></pre>\n", escape(command)),
         Element::Table(rows) => table(rows),
         Element::Math(equations) => {

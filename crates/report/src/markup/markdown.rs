@@ -15,6 +15,7 @@ fn element(element: &Element) -> String {
     match element {
         Element::Heading(text) => format!("## {}\n", escape(text)),
         Element::Paragraph(text) => format!("{}\n", without_block_marker(&line(text))),
+        Element::Remark(text) => format!("> {}\n", without_block_marker(&escape(text))),
         Element::Command(command) => fenced("sh", command),
         Element::Table(rows) => table(rows),
         Element::Math(equations) => {

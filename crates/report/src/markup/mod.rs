@@ -7,7 +7,6 @@ pub(crate) mod markdown;
 pub(crate) mod page;
 pub(crate) mod terminal;
 
-use crate::number::{FULL, number};
 use crate::{Formula, Math, Matrix};
 
 /// A run of text.
@@ -96,14 +95,6 @@ pub(crate) fn printable(text: &str) -> impl Iterator<Item = char> {
         _ if c.is_control() => char::REPLACEMENT_CHARACTER,
         _ => c,
     })
-}
-
-/// What a formula is, and its value.
-fn remark(formula: &Formula) -> Option<String> {
-    let description =
-        Some(formula.description.trim_end_matches('.').to_owned()).filter(|text| !text.is_empty());
-    let value = formula.value.map(|value| format!("{} at the given parameters", number(value, FULL)));
-    description.into_iter().chain(value).reduce(|description, value| format!("{description}; {value}"))
 }
 
 fn latex_matrix(matrix: &Matrix) -> String {

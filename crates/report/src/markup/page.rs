@@ -1,6 +1,7 @@
 //! A page of a report, before it becomes Markdown or HTML.
 
-use super::{Block, Line, Record, latex_matrix, remark};
+use super::{Block, Line, Record, latex_matrix};
+use crate::number::{FULL, number};
 use crate::plot::Illustration;
 use crate::{Formula, Math, Matrix};
 
@@ -15,6 +16,8 @@ pub(crate) struct Page {
 pub(crate) enum Element {
     Heading(String),
     Paragraph(Line),
+    /// Words on the formulas above.
+    Remark(String),
     /// A command line.
     Command(String),
     Table(Table),
@@ -62,39 +65,53 @@ pub(crate) fn elements(blocks: Vec<Block>) -> Vec<Element> {
     elements
 }
 
+/// A description comes last, because it may speak of the formulas before this one too.
 fn add_formula(elements: &mut Vec<Element>, formula: &Formula) {
-    if let Some(remark) = remark(formula) {
-        elements.push(Element::Paragraph(Line::default().code(&formula.name).text(format!(": {remark}."))));
+    let mut equation = Math::new(
+        format!("{} = {}", formula.name, formula.formula),
+        formula.latex.clone(),
+        formula.mathml.clone(),
+    );
+    if let Some(value) = formula.value {
+        let value = number(value, FULL);
+        let (mantissa, exponent) = value.split_once('e').unwrap_or((&value, ""));
+        equation.text += &format!(" ≈ {value}");
+        equation.latex += &format!(" \\approx {mantissa}");
+        equation.mathml += &format!("<mo>≈</mo><mn>{}</mn>", mantissa.replace('-', "−"));
+        if !exponent.is_empty() {
+            equation.latex += &format!(" \\cdot 10^{{{exponent}}}");
+            equation.mathml +=
+                &format!("<mo>⋅</mo><msup><mn>10</mn><mn>{}</mn></msup>", exponent.replace('-', "−"));
+        }
     }
-    let length = formula.formula.chars().count();
-    let equation = || {
-        Math::new(
-            format!("{} = {}", formula.name, formula.formula),
-            formula.latex.clone(),
-            formula.mathml.clone(),
-        )
-    };
+    add_math(elements, equation, Line::default().code(&formula.name));
+    for (index, condition) in formula.conditions.iter().enumerate() {
+        let word = if index == 0 { "where" } else { "and" };
+        let introduced = Math::new(
+            format!("{word} {}", condition.text),
+            format!("\\qquad \\text{{{word} }} {}", condition.latex),
+            format!(
+                "<mspace width=\"2em\"/><mtext>{word}</mtext><mspace width=\"0.6em\"/><mrow>{}</mrow>",
+                condition.mathml
+            ),
+        );
+        add_math(elements, introduced, "A condition".into());
+    }
+    if !formula.description.is_empty() {
+        elements.push(Element::Remark(format!("{}.", formula.description.trim_end_matches('.'))));
+    }
+}
+
+fn add_math(elements: &mut Vec<Element>, math: Math, name: Line) {
+    let length = math.text.chars().count();
     match elements.last_mut() {
         _ if length > LONGEST_FORMULA => {
-            let apology = format!(" has {length} characters, too many to set here. The command prints it.");
-            elements.push(Element::Paragraph(Line::default().code(&formula.name).text(apology)));
+            let excuse = format!(" has {length} characters, too many to set here. The command prints it.");
+            elements.push(Element::Paragraph(name.text(excuse)));
         }
-        Some(Element::Math(equations)) => equations.push(equation()),
-        _ => elements.push(Element::Math(vec![equation()])),
+        Some(Element::Math(equations)) => equations.push(math),
+        _ => elements.push(Element::Math(vec![math])),
     }
-    let introduced = |condition: &Math| {
-        if condition.text.len() > LONGEST_FORMULA {
-            return Element::Paragraph(
-                "There is a condition too long to set here. The command prints it.".into(),
-            );
-        }
-        Element::Math(vec![Math::new(
-            format!("where {}", condition.text),
-            format!("\\text{{where }} {}", condition.latex),
-            format!("<mtext>where</mtext><mspace width=\"0.6em\"/><mrow>{}</mrow>", condition.mathml),
-        )])
-    };
-    elements.extend(formula.conditions.iter().map(introduced));
 }
 
 fn matrix_elements(matrix: &Matrix) -> [Element; 2] {

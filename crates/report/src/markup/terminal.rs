@@ -1,6 +1,7 @@
 //! Blocks as wrapped and aligned lines.
 
 use super::{Block, Line, Record, Span, Tone, printable};
+use crate::number::{FULL, number};
 use crate::{Formula, Math, Matrix, SummaryOptions};
 
 const WIDTH: usize = 100;
@@ -111,7 +112,7 @@ impl Screen<'_> {
         } else {
             self.unbroken(&format!("{} = {}", formula.name, formula.formula));
         }
-        if let Some(remark) = super::remark(formula) {
+        if let Some(remark) = remark(formula) {
             self.wrapped(&remark.into(), 4, 4);
         }
         for condition in &formula.conditions {
@@ -146,6 +147,14 @@ impl Screen<'_> {
             self.unbroken(&format!("  [ {} ]", entries.join(if fits { "   " } else { ",  " })));
         }
     }
+}
+
+/// What a formula is, and its value.
+fn remark(formula: &Formula) -> Option<String> {
+    let description =
+        Some(formula.description.trim_end_matches('.').to_owned()).filter(|text| !text.is_empty());
+    let value = formula.value.map(|value| format!("{} at the given parameters", number(value, FULL)));
+    description.into_iter().chain(value).reduce(|description, value| format!("{description}; {value}"))
 }
 
 /// The pieces between which a line may break, each with its trailing space. `a = 1` and `1 ± 2i` stay whole.

@@ -116,7 +116,7 @@ pub(crate) struct Illustration {
 
 /// The figures of a result without their titles, which a report gives in its own words.
 pub(crate) fn illustrations(outcome: &Outcome, stem: &str) -> Result<Vec<Illustration>, PlotError> {
-    let (options, heading) = (PlotOptions::default(), Default::default());
+    let (options, heading) = (PlotOptions::default(), render::Heading::default());
     let illustration = |figure: &figure::Figure| {
         let page = Page::new(figure, &heading, None);
         Ok(Illustration {

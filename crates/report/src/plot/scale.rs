@@ -138,7 +138,8 @@ impl Scale {
         let step = digit * 10f64.powi(place);
 
         let order = low.abs().max(high.abs()).log10().floor() as i32;
-        let factor = if (-4..=5).contains(&order) { 0 } else { order };
+        let is_short = (-2..=5).contains(&order) || (order < 0 && place >= -5);
+        let factor = if is_short { 0 } else { order };
         let decimals = (factor - place).max(0) as usize;
         let indices = (low / step).floor() as i64..=(high / step).ceil() as i64;
         let tick = |index: i64| {

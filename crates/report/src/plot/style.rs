@@ -10,6 +10,7 @@ use crate::{CurveKind, SpecialKind};
 pub(super) const INK: RGBColor = RGBColor(0x1a, 0x1a, 0x1a);
 pub(super) const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
 pub(super) const PALE: RGBColor = RGBColor(0xa8, 0xa8, 0xa8);
+pub(super) const MIST: RGBColor = RGBColor(0xe0, 0xe0, 0xe0);
 pub(super) const PAPER: RGBColor = RGBColor(0xff, 0xff, 0xff);
 pub(super) const BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
 pub(super) const VERMILION: RGBColor = RGBColor(0xd5, 0x5e, 0x00);

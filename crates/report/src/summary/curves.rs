@@ -1,7 +1,7 @@
 //! Curves and regions in words.
 
-use super::{capitalised, enumeration, ranges};
-use crate::character::{Character, region_classes, same_place, stretches};
+use super::{capitalised, enumeration, place, ranges};
+use crate::character::{Character, RegionClass, region_classes, same_place, stretches};
 use crate::markup::{Block, Line, Record, Tone};
 use crate::number::{BRIEF, assignments, counted, extent, listed, number};
 use crate::{Command, Curve, CurveKind, End, Outcome, Point, SpecialKind};
@@ -66,15 +66,18 @@ fn record(outcome: &Outcome, index: usize, curve: &Curve) -> Record {
     head += &format!(", {}", counted(curve.points.len(), "point", "points"));
 
     let mut details = Vec::new();
-    if let (Some(first), Some(last)) = (curve.points.first(), curve.points.last()) {
+    // The slices of a three-parameter diagram are background, unless one is incomplete.
+    let is_told = curve.fixed.is_empty() || curve.ends.iter().any(|end| end.is_early());
+    if is_told && let (Some(first), Some(last)) = (curve.points.first(), curve.points.last()) {
         if curve.ends == [End::Closed; 2] {
-            details.push(format!("a closed loop through {}", assignments(&first.parameters, BRIEF)).into());
+            details
+                .push(format!("a closed loop through {}", place(outcome, &first.parameters, BRIEF)).into());
         } else {
             details.extend([end(outcome, curve, 0, first), end(outcome, curve, 1, last)]);
         }
     }
     details.extend(course(outcome, curve).map(Line::from));
-    details.extend(figure_ranges(outcome, curve).map(Line::from));
+    details.extend(figure_ranges(outcome, curve).filter(|_| is_told).map(Line::from));
     Record {
         label: Line::strong((index + 1).to_string(), Tone::Neutral),
         head: capitalised(&head).into(),
@@ -90,7 +93,7 @@ fn label_at<'a>(outcome: &'a Outcome, point: &Point) -> Option<&'a str> {
 
 fn end(outcome: &Outcome, curve: &Curve, side: usize, point: &Point) -> Line {
     let reason = curve.ends[side];
-    let start = format!("{} {}: ", ["from", "to"][side], assignments(&point.parameters, BRIEF));
+    let start = format!("{} {}: ", ["from", "to"][side], place(outcome, &point.parameters, BRIEF));
     let mut line = Line::from(start);
     if reason.is_early() {
         line = line.then(Line::strong(format!("stopped early, at {}", reason.place()), Tone::Doubtful));
@@ -112,9 +115,9 @@ fn course(outcome: &Outcome, curve: &Curve) -> Option<String> {
     let word = |character: Character| character.word().unwrap_or("undetermined");
     let steps = earlier.iter().map(|stretch| {
         let point = &curve.points[*stretch.points.end()];
-        let place =
-            label_at(outcome, point).map_or_else(|| assignments(&point.parameters, BRIEF), String::from);
-        format!("{} up to {place}", word(stretch.character))
+        let end =
+            label_at(outcome, point).map_or_else(|| place(outcome, &point.parameters, BRIEF), String::from);
+        format!("{} up to {end}", word(stretch.character))
     });
     Some(format!("{}, then {}", listed(steps, 8), word(last.character)))
 }
@@ -139,12 +142,18 @@ fn figure_ranges(outcome: &Outcome, curve: &Curve) -> Option<String> {
         } else {
             format!("{shown} between {low} and {high}")
         };
-        if name == "l1" && curve.ends.contains(&End::Bt) {
-            text += " at these points (unbounded towards BT)";
+        if name == "l1" && curve.points.iter().any(|point| is_pole_of_l1(outcome, point)) {
+            text += " as sampled (unbounded near BT and ZH points)";
         }
         ranges.push(text);
     }
     (!ranges.is_empty()).then(|| ranges.join("; "))
+}
+
+fn is_pole_of_l1(outcome: &Outcome, point: &Point) -> bool {
+    let mut poles =
+        outcome.special.iter().filter(|s| matches!(s.kind, SpecialKind::Bt | SpecialKind::ZeroHopf));
+    poles.any(|pole| same_place(&pole.point, point))
 }
 
 pub(super) fn regions(outcome: &Outcome) -> Vec<Block<'_>> {
@@ -152,7 +161,7 @@ pub(super) fn regions(outcome: &Outcome) -> Vec<Block<'_>> {
     if classes.is_empty() {
         return Vec::new();
     }
-    let record = |class: crate::character::RegionClass| {
+    let record = |class: RegionClass| {
         let first = class.regions[0];
         let sample = outcome.axes.iter().zip(first.sample).map(|(axis, value)| (&axis.name, value)).collect();
         let mut head = first.description.clone();

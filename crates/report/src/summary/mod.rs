@@ -61,6 +61,16 @@ pub(crate) fn fixed_parameters(outcome: &Outcome) -> Values {
     outcome.parameters.iter().filter(|(name, _)| outcome.axes.iter().all(|axis| axis.name != *name)).collect()
 }
 
+/// The varied parameters' values. One that is only rounding away from 0, for its range, is 0.
+fn place(outcome: &Outcome, parameters: &Values, digits: usize) -> String {
+    let cleaned = |(name, value): (&str, f64)| {
+        let axis = outcome.axes.iter().find(|axis| axis.name == name && !axis.log);
+        let is_noise = axis.is_some_and(|axis| value.abs() < 1e-16 * (axis.range[1] - axis.range[0]));
+        (name.to_owned(), if is_noise { 0.0 } else { value })
+    };
+    assignments(&parameters.iter().map(cleaned).collect(), digits)
+}
+
 /// `a from 0 to 1 and b from 2 to 3`.
 fn ranges(axes: &[Axis]) -> String {
     let range = |axis: &Axis| {

@@ -1,6 +1,6 @@
 //! Equilibria and special points in words.
 
-use super::capitalised;
+use super::{capitalised, place};
 use crate::markup::{Block, Line, Record, Tone};
 use crate::number::{FULL, assignments, counted, listed, number, spectrum};
 use crate::{Enclosure, Equilibrium, Outcome, Special, SpecialKind};
@@ -51,7 +51,7 @@ pub(super) fn special(outcome: &Outcome) -> Vec<Block<'_>> {
         }
         details.extend(special.warnings.iter().map(|warning| Line::warning(warning)));
         let head =
-            format!("{} at {}", special.title(), assignments(&special.point.parameters, digits(special)));
+            format!("{} at {}", special.title(), place(outcome, &special.point.parameters, digits(special)));
         Record { label: Line::strong(&special.label, Tone::Neutral), head: head.into(), details }
     });
     vec![
@@ -75,7 +75,9 @@ fn details(outcome: &Outcome, special: &Special) -> Vec<Line> {
             |((name, low), &high)| format!("{name} from {} to {}", number(low, digits), number(high, digits));
         lines.push(listed(variables.map(range), 8));
     }
-    let figures = outcome.named_figures(point);
+    // At a Bautin point l1 is zero by definition, and its digits are rounding.
+    let is_rounding = |name: &str| special.kind == SpecialKind::Bautin && name.starts_with("l1");
+    let figures = outcome.named_figures(point).filter(|(name, _)| !is_rounding(name));
     let speeds = point.speed.iter().map(|(name, value)| (format!("speed({name})"), value));
     lines.push(assignments(&figures.chain(speeds).collect(), digits));
     if !point.multipliers.is_empty() {

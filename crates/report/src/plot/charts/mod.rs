@@ -78,12 +78,12 @@ impl<'a> Subject<'a> {
     /// The model's name over the parameters that stay fixed, unless a title was chosen.
     pub(super) fn heading(self) -> Heading {
         if let Some(title) = &self.options.title {
-            return [text::plain(title), String::new()];
+            return Heading { title: text::plain(title), settings: Vec::new() };
         }
         let fixed = fixed_parameters(self.outcome);
         let equations: Vec<_> =
-            fixed.iter().take(40).map(|(name, value)| text::equation(name, value, BRIEF - 1)).collect();
-        [text::plain(&self.outcome.model), equations.join(", ")]
+            fixed.iter().map(|(name, value)| text::equation(name, value, BRIEF - 1)).collect();
+        Heading { title: text::plain(&self.outcome.model), settings: equations }
     }
 
     /// The names that can go on an axis.
@@ -168,6 +168,9 @@ fn revealing(values: &[f64]) -> Mapping {
         values.iter().map(|value| value.abs()).filter(|size| size.is_normal()).collect();
     sizes.sort_by(f64::total_cmp);
     match sizes.last() {
+        Some(&largest) if largest > 40.0 * sizes[0] && values.iter().all(|&value| value > 1e-6 * largest) => {
+            Mapping::Log
+        }
         Some(&largest) if largest > 40.0 * sizes[sizes.len() / 4] && largest > 1e-200 => {
             Mapping::Symmetric(10f64.powf(sizes[sizes.len() / 4].max(1e-8 * largest).log10().floor()))
         }

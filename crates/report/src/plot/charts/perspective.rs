@@ -2,7 +2,7 @@
 
 use crate::plot::figure::{Area, Line, Panel};
 use crate::plot::scale::{Mapping, Scale};
-use crate::plot::style::{GREY, Pen};
+use crate::plot::style::{GREY, MIST, Pen};
 use crate::plot::text::width;
 use plotters::style::RGBColor;
 
@@ -78,7 +78,7 @@ impl Cube {
             for (fraction, label) in ticks.major {
                 let grid = [&[((axis + 1) % 3, 1.0)][..], &[], &[((axis + 2) % 3, 1.0)]];
                 let grid = grid.map(|rest| at(&[&[(axis, fraction)], rest].concat()));
-                panel.lines.push(Line::new(grid.to_vec(), Pen::solid(RGBColor(0xdd, 0xdd, 0xdd), 0.6), ""));
+                panel.lines.push(Line::new(grid.to_vec(), Pen::solid(MIST, 0.6), ""));
                 panel.lines.push(Line::new(
                     vec![on_edge(fraction, 0.0), on_edge(fraction, 4.0)],
                     Pen::solid(GREY, 0.9),

@@ -6,9 +6,9 @@ use crate::character::{region_classes, same_place};
 use crate::number::extent;
 use crate::plot::figure::{Area, Figure, Line, Marker, Panel};
 use crate::plot::scale::Mapping;
-use crate::plot::style::{Dash, GREY, PALE, PAPER, Pen, nth_color, nth_shade};
+use crate::plot::style::{Dash, GREY, Glyph, MIST, PAPER, Pen, nth_color, nth_shade};
 use crate::plot::text::{equation, plain, symbol};
-use crate::{Census, Curve, CurveKind, End, Outcome, Point};
+use crate::{Census, Curve, CurveKind, End, Outcome, Point, SpecialKind};
 
 pub(super) fn figures(subject: Subject) -> Vec<Figure> {
     let Subject { outcome, options } = subject;
@@ -23,6 +23,7 @@ pub(super) fn figures(subject: Subject) -> Vec<Figure> {
         format!("Bifurcation curves in the plane of {x} and {y}."),
         vec![plane(subject, [x, y])],
     )];
+    figures.extend(detail(subject, [x, y]));
     if let Some(y) = outcome.y.as_deref().filter(|&chosen| options.y.is_none() && chosen != y) {
         figures.push(Figure::new(
             "-state",
@@ -38,6 +39,27 @@ pub(super) fn figures(subject: Subject) -> Vec<Figure> {
         Figure::new("-l1", caption, along(subject, CurveKind::Hopf, ["l1", "omega"]))
     });
     figures
+}
+
+/// A closer view, if the curves that were sought leave most of the plane empty.
+fn detail<'a>(subject: Subject<'a>, names: [&str; 2]) -> Option<Figure<'a>> {
+    let sought = || {
+        subject.outcome.curves.iter().filter(|curve| curve.fixed.is_empty()).flat_map(|curve| &curve.points)
+    };
+    let mut panel = plane(subject, names);
+    let mut least_share = 1.0f64;
+    for (whole, name) in panel.scales.iter_mut().zip(names) {
+        let values: Vec<f64> = sought().map(|point| value(point, name)).collect();
+        let [low, high] = extent(values.iter().map(|&value| whole.fraction(value)))?;
+        // A straight line has nothing more to show.
+        if (1e-6..0.5).contains(&(high - low)) {
+            least_share = least_share.min(high - low);
+            *whole = subject.close_scale(name, &values);
+        }
+    }
+    let is_crowded =
+        subject.outcome.curves.len() > 1 && least_share < 0.35 && subject.options.ranges.is_empty();
+    is_crowded.then(|| Figure::new("-detail", "The same, from closer.", vec![panel]))
 }
 
 fn plane<'a>(subject: Subject<'a>, names: [&str; 2]) -> Panel<'a> {
@@ -74,9 +96,9 @@ fn add_regions(panel: &mut Panel, outcome: &Outcome, reorder: Reorder) {
     let mut shades = (0..).map(nth_shade);
     for class in region_classes(outcome) {
         let color = match class.regions[0].equilibria {
-            None => plotters::style::RGBColor(0xe4, 0xe4, 0xe4),
+            None => MIST,
             Some(census) if census == Census::default() => PAPER,
-            Some(_) => shades.next().unwrap_or(PALE),
+            Some(_) => shades.next().unwrap_or(MIST),
         };
         panel.areas.extend(class.regions.iter().map(|region| Area {
             rings: std::iter::once(&region.polygon.outer).chain(&region.polygon.holes).map(reorder).collect(),
@@ -105,7 +127,8 @@ fn label_slices(panel: &mut Panel, outcome: &Outcome, place: super::curves::Plac
         let at = bt_end(curve).or_else(|| curve.points.get(curve.points.len() / 2).map(place));
         if let Some(at) = at.filter(|_| slices[..index].iter().all(|earlier| earlier.fixed != curve.fixed)) {
             let label = curve.fixed.iter().map(|(name, value)| equation(name, value, 4)).collect();
-            panel.markers.push(Marker { at, glyph: None, label, legend: String::new() });
+            let glyph = bt_end(curve).map(|_| Glyph::of_special(SpecialKind::Bt));
+            panel.markers.push(Marker { at, glyph, label, legend: String::new() });
         }
     }
 }

@@ -12,6 +12,7 @@ mod sheet;
 mod svg;
 
 use plotters::drawing::IntoDrawingArea;
+use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
 use super::figure::{Figure, Panel};
@@ -27,27 +28,54 @@ use sheet::Sheet;
 
 const WIDTH: f64 = 720.0;
 const BORDER: f64 = 12.0;
+const HEADING_ROW: f64 = 18.0;
 /// The room under a frame, with and without the axis's title.
 const BELOW: [f64; 2] = [52.0, 25.0];
 /// The least height of a row of panels. A page that is too low for it grows.
 const LEAST_ROW: f64 = 110.0;
 
-/// The title and the line under it, typeset. Either may be empty.
-pub(super) type Heading = [String; 2];
+/// What stands above the panels, typeset.
+#[derive(Default)]
+pub(super) struct Heading {
+    pub(super) title: String,
+    /// The fixed parameters, each as an equation.
+    pub(super) settings: Vec<String>,
+}
+
+impl Heading {
+    /// Each line with its size and colour. An equation is shown whole or not at all.
+    fn lines(&self, room: f64) -> Vec<(String, f64, RGBColor)> {
+        const SIZE: f64 = 11.0;
+        let mut lines = Vec::new();
+        lines.extend((!self.title.is_empty()).then(|| (shortened(&self.title, 14.0, room), 14.0, INK)));
+        let mut rest = &self.settings[..];
+        for ending in [",", ", …"] {
+            let line = |count: usize| rest[..count].join(", ") + if count < rest.len() { ending } else { "" };
+            let Some(count) = (1..=rest.len()).take_while(|&count| width(&line(count), SIZE) <= room).last()
+            else {
+                break;
+            };
+            lines.push((line(count), SIZE, GREY));
+            rest = &rest[count..];
+        }
+        lines
+    }
+}
 
 /// A figure with a place for everything.
 pub(super) struct Page<'a> {
     size: [f64; 2],
-    heading: &'a Heading,
+    heading: Vec<(String, f64, RGBColor)>,
     panels: Vec<Placed<'a>>,
     legend: Legend<'a>,
 }
 
 impl<'a> Page<'a> {
-    pub(super) fn new(figure: &'a Figure, heading: &'a Heading, size: Option<[u32; 2]>) -> Self {
+    pub(super) fn new(figure: &'a Figure, heading: &Heading, size: Option<[u32; 2]>) -> Self {
         let width = size.map_or(WIDTH, |size| f64::from(size[0]));
         let legend = Legend::new(&figure.panels, width - 4.0 * BORDER);
-        let top = BORDER + 19.0 * heading.iter().filter(|line| !line.is_empty()).count() as f64 + 4.0;
+        let heading = heading.lines(width - 2.0 * BORDER);
+        let top = BORDER + HEADING_ROW * heading.len() as f64 + 2.0;
         let bottom = legend.height + BORDER / 2.0;
         let rows = figure.panels.len().div_ceil(figure.columns).max(1) as f64;
         let natural = match (rows as usize, figure.columns) {
@@ -64,16 +92,9 @@ impl<'a> Page<'a> {
     pub(super) fn draw(&self) -> Result<Drawing, PlotError> {
         let mut drawing = Drawing { size: self.size.map(|length| length as u32), marks: Vec::new() };
         let sheet = Sheet(Canvas(&mut drawing).into_drawing_area());
-        let lines = self.heading.iter().zip([(14.0, INK), (11.0, GREY)]).filter(|(line, _)| !line.is_empty());
-        for (row, (line, (size, color))) in lines.enumerate() {
-            let line = shortened(line, size, self.size[0] - 2.0 * BORDER);
-            sheet.text(
-                &line,
-                [self.size[0] / 2.0, BORDER + 5.0 + 19.0 * row as f64],
-                HPos::Center,
-                size,
-                color,
-            )?;
+        for (row, (line, size, color)) in self.heading.iter().enumerate() {
+            let at = [self.size[0] / 2.0, BORDER + 4.0 + HEADING_ROW * row as f64];
+            sheet.text(line, at, HPos::Center, *size, *color)?;
         }
         self.panels.iter().try_for_each(|panel| panel.draw(&sheet))?;
         self.legend.draw(&sheet, [self.size[0] / 2.0, self.size[1] - self.legend.height - BORDER / 2.0])?;
