@@ -15,6 +15,8 @@ mod roots;
 mod tests;
 mod zassenhaus;
 
+use std::collections::BTreeMap;
+
 use dashu_base::{Gcd, Sign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
@@ -98,6 +100,16 @@ impl Polynomial {
             coefficients[monomial.exponent(variable)].terms.push((monomial.with(variable, 0), value.clone()));
         }
         coefficients
+    }
+
+    /// The sums of the terms whose `(indeterminate, exponent)` pairs have the same key, by descending key.
+    pub fn grouped(&self, key: &dyn Fn(&[(usize, usize)]) -> usize) -> Vec<Self> {
+        spend(self.terms.len());
+        let mut groups: BTreeMap<usize, Self> = BTreeMap::new();
+        for term in &self.terms {
+            groups.entry(key(&term.0.powers().collect::<Vec<_>>())).or_default().terms.push(term.clone());
+        }
+        groups.into_values().rev().collect()
     }
 
     /// The coefficient of the highest power of `variable`.

@@ -1,17 +1,20 @@
 //! The first Lyapunov coefficient and the Bogdanov-Takens coefficients: in closed form where a short
 //! one is found, else as an exact sequence of named formulas.
 
-use bifurc_algebra::{Complex, Field, Function, RationalFunction, attempt, dot};
+use bifurc_algebra::{Complex, Field, Function, Rational, RationalFunction, attempt, dot};
 use bifurc_dynamics::normal_form::{bogdanov_takens, first_lyapunov};
 use bifurc_expr::Expr;
 
+use super::equilibria::split_square;
 use super::expansion::{Local, Pivot, at};
-use super::loci::Family;
+use super::family::Family;
+use super::loci::hopf_test;
 use super::readable::weight;
 use super::sheet::{larger, numbered};
 use super::{Error, Sheet};
 use crate::characteristic::Characteristic;
 use crate::locus::{Component, Kind, reduce};
+use crate::ring::Sign;
 
 /// The share of the effort that one way of solving the locus may take, and the most ways that are tried.
 const SHARE: u64 = 40;
@@ -28,18 +31,6 @@ struct Values {
 
 /// A component of the locus, and the closed forms on it if they were found.
 type Solved = (Component, Option<Values>);
-
-fn cost(solved: &[Solved]) -> (usize, usize, usize) {
-    let forms = solved.iter().filter_map(|entry| entry.1.as_ref());
-    let all =
-        forms.clone().flat_map(|values| values.coefficients.iter().chain(values.direction.iter().flatten()));
-    let conditions = solved.iter().flat_map(|entry| &entry.0.solved).map(|(_, value)| weight(value));
-    (
-        solved.len() - forms.count(),
-        solved.len(),
-        4 * all.map(weight).sum::<usize>() + conditions.sum::<usize>(),
-    )
-}
 
 fn compute(local: &mut Local, kind: Kind, pivot: Pivot, to_unit_length: bool) -> Option<Values> {
     let values = if kind == Kind::Hopf {
@@ -110,10 +101,11 @@ impl Sheet<'_> {
                 break;
             }
             let work = self.effort / SHARE;
-            let Some(components) = attempt(work, || self.components(kind, family, way)).flatten() else {
+            let Some(mut components) = attempt(work, || self.components(kind, family, way)).flatten() else {
                 continue;
             };
-            let close = |component: Component| {
+            components.retain(|component| self.may_be_real(component));
+let close = |component: Component| {
                 let values = attempt(work, || self.closed(kind, &component, unit)).flatten();
                 (component, values)
             };
@@ -121,11 +113,20 @@ impl Sheet<'_> {
             if solved.is_empty() {
                 return Some(solved);
             }
-            if best.as_ref().is_none_or(|best| cost(&solved) < cost(best)) {
+            if best.as_ref().is_none_or(|best| self.cost(&solved) < self.cost(best)) {
                 best = Some(solved);
             }
         }
         best
+    }
+
+    /// Closed forms count most, then few components, then short formulas that do without the state.
+    fn cost(&self, solved: &[Solved]) -> (usize, usize, usize) {
+        let forms = solved.iter().filter_map(|entry| entry.1.as_ref());
+        let all = forms.clone().flat_map(|values| values.coefficients.iter().chain(values.direction.iter().flatten()));
+        let sizes = all.map(|value| weight(value) * if self.exact.has_state(value) { 10 } else { 4 });
+        let conditions = solved.iter().flat_map(|entry| &entry.0.solved).map(|(_, value)| weight(value));
+        (solved.len() - forms.count(), solved.len(), sizes.chain(conditions).sum())
     }
 
     fn closed(&mut self, kind: Kind, component: &Component, unit: Option<usize>) -> Option<Values> {
@@ -140,8 +141,10 @@ impl Sheet<'_> {
         for value in values.coefficients.iter_mut().chain(values.direction.iter_mut().flatten()) {
             let plain = self.shortened(component, &reduce(value, &equations)?);
             // Powers of ω may stand for factors of its square.
-            let powers = if kind == Kind::Hopf { -2..=2 } else { 0..=0 };
-            *value = powers.map(|power| plain.clone() * one.powi(power)).min_by_key(weight)?;
+            let powers: &[i32] = if kind == Kind::Hopf { &[0, -1, 1, 2] } else { &[0] };
+            let forms = powers.iter().map(|&power| plain.clone() * one.powi(power));
+            let height = |form: &RationalFunction| form.factors().map(|power| power.1.unsigned_abs() as usize).sum::<usize>();
+            *value = forms.min_by_key(|form| 2 * weight(form) + height(form))?;
         }
         (values.coefficients.iter().map(weight).sum::<usize>() <= MAX_WEIGHT).then_some(values)
     }
@@ -220,9 +223,10 @@ impl Sheet<'_> {
         let order = if kind == Kind::Hopf { 3 } else { 2 };
         let mut local = Local::new(self, None, order).ok_or_else(Self::not_differentiable)?;
         let mut tests: Vec<RationalFunction> = local.coefficients.iter().rev().take(2).cloned().collect();
-        if let Some((square, test)) = Self::hopf_test(&local.coefficients).filter(|_| kind == Kind::Hopf) {
+        if let Some((square, test)) = hopf_test(&local.coefficients).filter(|_| kind == Kind::Hopf) {
             let square = local.sheet.readable(&square);
-            local.sheet.define_omega(square, "the frequency");
+            let omega = local.sheet.graph().call(Function::Sqrt, square);
+local.sheet.define_omega(omega);
             tests = vec![test];
         }
         let values = compute(&mut local, kind, pivot, unit.is_none()).ok_or_else(Self::not_differentiable)?;
@@ -249,17 +253,21 @@ impl Sheet<'_> {
         let mut values =
             Values { coefficients: values.coefficients.clone(), direction: values.direction.clone() };
         if let Some(at) = rest.solved.iter().position(|entry| entry.0 == self.exact.omega_squared) {
-            let square = self.readable(&self.shortened(component, &rest.solved.remove(at).1));
+            rest.first_forms.remove(at);
+            let square = self.shortened(component, &rest.solved.remove(at).1);
+            let (outside, inside) = split_square(&square);
+            let is_rational = inside.as_constant().is_some_and(Rational::is_one) && self.exact.ring.sign(&outside) == Sign::POSITIVE;
+            let written = self.readable(if is_rational { &outside } else { &square });
+            let value = if is_rational { written } else { self.graph().call(Function::Sqrt, written) };
+            let mut omega = RationalFunction::variable(self.exact.omega);
             if suffix.is_empty() {
-                self.define_omega(square, "the frequency");
+                self.define_omega(value);
             } else {
-                let root = self.graph().call(Function::Sqrt, square);
-                let name =
-                    self.define(&format!("omega{suffix}"), root, "the frequency on one part of the locus");
-                let name = self.indeterminate(name, crate::ring::Sign::POSITIVE);
-                let l1 = &mut values.coefficients[0];
-                *l1 = l1.substitute(self.exact.omega, &name).unwrap_or_default();
+                let name = self.define(&format!("omega{suffix}"), value, "the frequency on one part of the locus");
+                omega = self.indeterminate(name, Sign::POSITIVE);
             }
+            let l1 = &mut values.coefficients[0];
+            *l1 = l1.substitute(self.exact.omega, if is_rational { &outside } else { &omega }).unwrap_or_default();
         }
         self.write_values(kind, &values, suffix);
         let conditions = self.conditions(&rest, &[]);

@@ -11,7 +11,12 @@ use crate::ring::Sign;
 /// The work that one try at a shorter form may take.
 const WORK: u64 = 60_000;
 /// A relation of greater weight is left out, and the reader is told.
-const MAX_WEIGHT: usize = 1500;
+const MAX_WEIGHT: usize = 1200;
+
+/// The polynomial whose vanishing says that a variable has a value.
+pub(super) fn relation_of((variable, value): &(usize, RationalFunction)) -> Polynomial {
+    (RationalFunction::variable(*variable) - value.clone()).numerator().primitive()
+}
 
 /// `function` with no leader below the line, if the equation is quadratic in it.
 fn rationalised(function: &RationalFunction, equation: &Equation) -> Option<RationalFunction> {
@@ -31,6 +36,18 @@ fn rationalised(function: &RationalFunction, equation: &Equation) -> Option<Rati
 impl Sheet<'_> {
     /// The shortest function found that equals `function` nearly everywhere on the component.
     pub fn shortened(&self, component: &Component, function: &RationalFunction) -> RationalFunction {
+        self.shortest_on(component, function, false)
+    }
+
+    /// The shortest function found that equals `function` all over the component.
+    pub fn surely_shortened(&self, component: &Component, function: &RationalFunction) -> RationalFunction {
+        self.shortest_on(component, function, true)
+    }
+
+    fn shortest_on(&self, component: &Component, function: &RationalFunction, surely: bool) -> RationalFunction {
+        if component.equations.is_empty() && surely {
+            return function.clone();
+        }
         let cost = |function: &RationalFunction| {
             weight(function) * if self.exact.has_state(function) { 3 } else { 2 }
         };
@@ -38,12 +55,14 @@ impl Sheet<'_> {
         for Equation { polynomial, .. } in &component.equations {
             let shared = polynomial.variables().into_iter().filter(|&variable| best.contains(variable));
             let forms = |leader: usize| {
-                if component.annuls(&polynomial.initial(leader)) {
+                let initial = polynomial.initial(leader);
+                if component.annuls(&initial)
+                    || surely && component.sign(&self.exact.ring, &factored(&(&initial).into())).may_be_zero() {
                     return None;
                 }
                 let equation = Equation { polynomial: polynomial.clone(), leader: Some(leader) };
                 let reduced = reduce(&best, std::slice::from_ref(&equation))?;
-                let rational = attempt(WORK / 2, || rationalised(&reduced, &equation)).flatten();
+                let rational = attempt(WORK / 2, || if surely { None } else { rationalised(&reduced, &equation) }).flatten();
                 Some(rational.iter().chain([&reduced]).map(RationalFunction::factored).collect::<Vec<_>>())
             };
             let candidates = shared.filter_map(|leader| attempt(WORK, || forms(leader)).flatten()).flatten();
@@ -111,17 +130,16 @@ impl Sheet<'_> {
 
     /// All the relations that define a component, but for the equations that are `shown` elsewhere.
     pub fn conditions(&mut self, component: &Component, shown: &[Polynomial]) -> Vec<Relation> {
-        let mut solved = component.solved.clone();
-        solved.sort_by_key(|(variable, _)| (*variable == self.exact.omega_squared, *variable));
+        let mut solved: Vec<_> = component.solved.iter().zip(&component.first_forms).collect();
+        solved.retain(|(entry, _)| !self.exact.ring.is_atom(entry.0) && !shown.contains(&relation_of(entry)));
+        solved.sort_by_key(|(entry, _)| entry.0);
         let mut relations = Vec::new();
-        for (variable, value) in &solved {
-            let is_shown = shown
-                .contains(&(RationalFunction::variable(*variable) - value.clone()).numerator().primitive());
-            if is_shown || self.exact.ring.is_atom(*variable) {
-                continue;
-            }
+        for ((variable, value), first_form) in solved {
             let left = self.exact.ring.meaning(*variable);
-            let right = self.if_short(&self.shortened(component, value)).filter(|&right| right != left);
+            let value = self.shortened(component, value);
+            let is_circular = self.exact.ring.symbols_in(std::slice::from_ref(first_form)).contains(variable);
+            let is_shorter = !is_circular && 2 * weight(first_form) + 4 < weight(&value);
+            let right = self.if_short(if is_shorter { first_form } else { &value }).filter(|&right| right != left);
             relations.extend(right.map(|right| Relation { left, comparison: Comparison::Equal, right }));
         }
         for equation in component.equations.iter().filter(|equation| !shown.contains(&equation.polynomial)) {
@@ -129,6 +147,18 @@ impl Sheet<'_> {
         }
         relations.extend(self.sign_conditions(component));
         relations
+    }
+
+    /// Whether the equations and the solved parameters of a component are short enough to be printed.
+    pub fn is_printable(&self, component: &Component) -> bool {
+        let values = component.solved.iter().filter(|entry| self.exact.parameters.contains(&entry.0));
+        let equations = component.equations.iter().map(|equation| weight(&(&equation.polynomial).into()));
+        values.map(|entry| weight(&entry.1)).chain(equations).all(|weight| weight <= MAX_WEIGHT)
+    }
+
+    /// False only if the component is proved to have no real point with the assumed signs.
+    pub fn may_be_real(&mut self, component: &Component) -> bool {
+        self.inequalities(component).is_some()
     }
 
     /// Attaches relations to the latest formula.

@@ -1,11 +1,12 @@
 //! Equilibria in closed form, or as the roots of what is left when the rest is solved.
 
-use bifurc_algebra::{Field, Function, Polynomial, Rational, RationalFunction, attempt};
+use bifurc_algebra::{Exhausted, Field, Function, Polynomial, Rational, RationalFunction, spend};
 use bifurc_expr::{Comparison, Expr, Relation};
 
 use super::Sheet;
-use super::readable::factored;
-use crate::locus::{Component, Strategy};
+use super::readable::{factored, summands};
+use super::sheet::numbered;
+use crate::locus::{Component, Equation, Strategy};
 use crate::ring::Sign;
 
 /// A family of equilibria, and the numbers under which it is listed.
@@ -30,33 +31,18 @@ impl Listed {
 impl Sheet<'_> {
     /// The equilibria for all but exceptional parameters, the simplest first.
     pub fn listed_equilibria(&mut self) -> Vec<Listed> {
-        let mut strategy = Strategy::default();
-        let mut components =
-            attempt(self.effort, || self.exact.equilibria(&[], &strategy)).unwrap_or_else(|| {
-                strategy.linear_only = true;
-                self.exact.equilibria(&[], &strategy)
-            });
+        let linear_only = Strategy { linear_only: true, ..Strategy::default() };
+        let solved = self.solve_equilibria(Strategy::default()).or_else(|| self.solve_equilibria(linear_only));
+        let mut components = solved.unwrap_or_else(|| Exhausted::Size.raise());
         components.retain(|component| self.may_be_real(component));
         let zeros = |component: &Component| component.solved.iter().filter(|entry| entry.1.is_zero()).count();
         components.sort_by_key(|component| (component.equations.len(), std::cmp::Reverse(zeros(component))));
         let mut next = 1;
         let list = |component: Component| {
-            let quadratic = match &component.equations[..] {
-                [only]
-                    if self
-                        .exact
-                        .ring
-                        .symbols_in(&[(&only.polynomial).into()])
-                        .iter()
-                        .filter(|v| self.exact.state.contains(v))
-                        .count()
-                        == 1 =>
-                {
-                    only.leader.and_then(|leader| {
-                        let coefficients: [Polynomial; 3] =
-                            only.polynomial.coefficients(leader).try_into().ok()?;
-                        Some((leader, coefficients.map(|coefficient| (&coefficient).into())))
-                    })
+            let quadratic = match (&component.equations[..], &self.unsolved(&component)[..]) {
+                ([Equation { polynomial, leader: Some(leader) }], [_]) => {
+                    let coefficients = <[Polynomial; 3]>::try_from(polynomial.coefficients(*leader)).ok();
+                    coefficients.map(|all| (*leader, all.map(|coefficient| (&coefficient).into())))
                 }
                 _ => None,
             };
@@ -83,7 +69,7 @@ impl Sheet<'_> {
         self.note_signs();
     }
 
-    /// Defines `x_number` for each variable whose value is known, and returns all the values. `named`
+    /// Defines `x_number` for each variable whose value is known, and returns the reduced state. `named`
     /// is an indeterminate that has a formula already, and the name of that formula.
     pub fn define_state(
         &mut self,
@@ -109,12 +95,16 @@ impl Sheet<'_> {
                 self.define(&format!("{}_{number}", coordinate.name), value, "")
             })
         };
-        coordinates
-            .iter()
-            .map(define)
-            .zip(coordinates)
-            .map(|(value, own)| value.unwrap_or(own.value))
-            .collect()
+        let values: Vec<Option<Expr>> = coordinates.iter().map(define).collect();
+        self.exact.system.kept.iter().map(|&kept| values[kept].unwrap_or(coordinates[kept].value)).collect()
+    }
+
+    /// The rates that the solved values do not make zero, as they are written, at the named `state`.
+    pub fn open_rates(&mut self, component: &Component, state: &[Expr]) -> Vec<Expr> {
+        let system = self.exact.system;
+        let mut rates = system.rates.clone();
+        rates.retain(|&rate| !self.exact.value_on(component, rate).is_some_and(|value| value.is_zero()));
+        self.graph().substitute(&rates, &system.state.iter().copied().zip(state.iter().copied()).collect())
     }
 
     /// Puts a description on the last formula, and the conditions under which its equilibrium exists.
@@ -128,31 +118,37 @@ impl Sheet<'_> {
     fn implicit_family(&mut self, family: &Listed) {
         let Listed { component, first, .. } = family;
         let count = component.equations.len();
-        for (index, equation) in component.equations.iter().rev().enumerate() {
-            let value = match equation.leader {
-                Some(leader) => self.in_powers(&equation.polynomial, leader),
-                None => self.readable(&(&equation.polynomial).into()),
-            };
-            let role = equation.leader.map_or("no variable could be isolated in it".into(), |leader| {
-                format!("its roots are the values of {}", self.text(self.exact.ring.meaning(leader)))
-            });
-            let name = super::sheet::numbered(&format!("P_{first}"), index, count);
-            self.define(&name, value, format!("zero at {}; {role}", family.title()));
-        }
         let before = self.result.formulas.len();
-        self.define_state(component, *first, None);
-        let free = (self.dimension() + component.root_count()).saturating_sub(component.solved.len() + count);
-        let conditions = self.sign_conditions(component);
-        match free {
-            _ if before == self.result.formulas.len() => self.attach(conditions),
-            0 => self.close_equilibrium(family.title(), conditions),
-            _ => self.close_equilibrium(
-                format!("{}: a continuum of dimension {free}", family.title()),
-                conditions,
-            ),
+        let state = self.define_state(component, *first, None);
+        let rates = self.open_rates(component, &state);
+        for (index, Equation { polynomial, leader }) in component.equations.iter().rev().enumerate() {
+            let (value, role) = match *leader {
+                Some(leader) => {
+                    let unknown = self.text(self.exact.ring.meaning(leader));
+                    (self.in_powers(polynomial, leader), format!("a polynomial in {unknown}"))
+                }
+                None => {
+                    self.note_uneliminated();
+                    let expanded = self.readable(&polynomial.into());
+                    let is_clearer = |&&rate: &&Expr| rates.len() == 1 && count == 1 && self.length(rate) < self.length(expanded);
+                    (*rates.first().filter(is_clearer).unwrap_or(&expanded), "an equation in the state".into())
+                }
+            };
+            self.define(&numbered(&format!("P_{first}"), index, count), value, format!("{role}, zero at {}", family.title()));
         }
-        if component.equations.iter().any(|equation| equation.leader.is_none()) {
-            self.note_uneliminated();
+        let conditions = self.sign_conditions(component);
+        let free = self.unsolved(component).len().saturating_sub(count);
+        let continuum = format!("a continuum of dimension {free}");
+        if before == self.result.formulas.len() {
+            self.note("Every state is an equilibrium.");
+        } else if count > 0 {
+            self.attach(conditions);
+            if free > 0 {
+                self.note(format!("Family {first} is {continuum}."));
+            }
+        } else {
+            let title = family.title();
+            self.close_equilibrium(if free > 0 { format!("{title}: {continuum}") } else { title }, conditions);
         }
     }
 
@@ -163,19 +159,18 @@ impl Sheet<'_> {
             let (coefficient, power) =
                 (self.readable(&coefficient.into()), self.exact.ring.power(variable, exponent));
             let term = self.graph().mul(coefficient, power);
-            terms.extend(super::readable::summands(self.graph(), term));
+            terms.extend(summands(self.graph(), term));
         }
         self.graph().sum(terms)
     }
 
     fn quadratic_pair(&mut self, family: &Listed, leader: usize, [c, b, a]: &[RationalFunction; 3]) {
         // x = (-b ± sqrt(b² - 4ac))/(2a), with the square factors taken out of the root.
-        let discriminant = factored(&(b.powi(2) - RationalFunction::integer(4) * a.clone() * c.clone()));
-        let mut outside = RationalFunction::from(square_part(discriminant.coefficient()));
-        for (factor, exponent) in discriminant.factors() {
-            outside = outside * RationalFunction::from(factor).powi(exponent / 2);
-        }
-        let radicand = self.readable(&(discriminant / outside.powi(2)));
+        let product = RationalFunction::integer(4) * a.clone() * c.clone();
+        let (outside, inside) = split_square(&(b.powi(2) - product.clone()));
+        let [square, product] = [b.powi(2), product].map(|term| self.readable(&(term / outside.powi(2))));
+        let (difference, simplified) = (self.graph().sub(square, product), self.readable(&inside));
+        let radicand = if self.length(difference) < self.length(simplified) { difference } else { simplified };
         let root = self.graph().call(Function::Sqrt, radicand);
         let root = match self.length(radicand) {
             ..8 => root,
@@ -240,13 +235,19 @@ impl Sheet<'_> {
     }
 }
 
-/// A positive number whose square divides the whole number `value`: the part made of small primes.
-fn square_part(value: &Rational) -> Rational {
-    let mut part = Rational::ONE;
+/// `outside` and `inside`, with `function = outside² inside` and as little inside as is easily found.
+pub(super) fn split_square(function: &RationalFunction) -> (RationalFunction, RationalFunction) {
+    let function = factored(function);
+    let denominator = function.coefficient().denominator();
+    let whole = function.coefficient().numerator() * denominator.clone();
+    let mut number = Rational::ONE;
     for base in (2..100).map(Rational::from) {
-        while !value.is_zero() && (value / &(&part * &base).powi(2)).is_integer() {
-            part = part * base.clone();
+        while !whole.is_zero() && (&whole / &(&number * &base).powi(2)).is_integer() {
+            spend(1 + whole.bits() / 16);
+            number = number * base.clone();
         }
     }
-    part
+    let halves = function.factors().map(|(factor, exponent)| RationalFunction::from(factor).powi(exponent / 2));
+    let outside = halves.fold(RationalFunction::from(number / denominator), |product, half| product * half);
+    (outside.clone(), function / outside.powi(2))
 }

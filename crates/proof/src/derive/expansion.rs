@@ -16,7 +16,9 @@ type Exact = RationalFunction;
 type Column = ComplexVector<Exact>;
 
 /// In a sequence, an intermediate result with more terms than this gets a name too.
-const MAX_UNNAMED_TERMS: usize = 14;
+const MAX_UNNAMED_TERMS: usize = 7;
+/// Up to this dimension the adjugate is written in the Jacobian's entries alone, and so has its zeros.
+const MAX_EXPANDED_DIMENSION: usize = 5;
 
 /// The eigenvector is read off one column of the adjugate, and scaled so that one of the model's
 /// variables has the component 1.
@@ -33,13 +35,16 @@ pub(super) struct Local<'s, 'a> {
     jacobian: Matrix<Exact>,
     /// `1, a1, ..., an` of the characteristic polynomial.
     pub coefficients: Vec<Exact>,
-    /// The derivatives of the model's variables by the reduced state.
+    /// The same, in the form that the adjugate is built from.
+recurrence: Vec<Exact>,
+/// The derivatives of the model's variables by the reduced state.
     gradients: Matrix<Exact>,
     partials: Vec<Partial<Exact>>,
     /// The vectors that have names, to describe the forms that are taken of them.
     vectors: Vec<(String, Column)>,
     steps: usize,
-    forms: usize,
+divisors: usize,
+forms: usize,
     /// Something was undefined on the component, so no result may be used.
     pub failed: bool,
 }
@@ -69,27 +74,19 @@ impl<'s, 'a> Local<'s, 'a> {
         for row in sheet.exact.derivatives(&coordinates) {
             gradients.push(row.into_iter().map(|entry| enter(sheet, "slope", entry)).collect::<Option<_>>()?);
         }
-        let mut coefficients = Characteristic::of(&jacobian).coefficients;
+        let expanded = Characteristic::of(&jacobian).coefficients;
         let equations = match component {
             Some(component) => Some(sheet.equations_with_omega(component)?),
             None => None,
         };
-        coefficients = match &equations {
-            Some(equations) => coefficients.iter().map(|a| reduce(a, equations)).collect::<Option<_>>()?,
-            None => sheet.define_coefficients(&coefficients),
+        let coefficients: Vec<Exact> = match &equations {
+            Some(equations) => expanded.iter().map(|a| reduce(a, equations)).collect::<Option<_>>()?,
+            None => sheet.define_coefficients(&expanded),
         };
-        let (vectors, steps, forms, failed) = (Vec::new(), 0, 0, false);
+        let recurrence = if equations.is_none() && n <= MAX_EXPANDED_DIMENSION { expanded } else { coefficients.clone() };
         Some(Self {
-            sheet,
-            equations,
-            jacobian,
-            coefficients,
-            gradients,
-            partials,
-            vectors,
-            steps,
-            forms,
-            failed,
+            sheet, equations, jacobian, coefficients, recurrence, gradients, partials,
+            vectors: Vec::new(), steps: 0, divisors: 0, forms: 0, failed: false,
         })
     }
 
@@ -162,8 +159,8 @@ impl<'s, 'a> Local<'s, 'a> {
         let inverse = if divisor.im.is_zero() {
             Complex::real(divisor.re.inverse()?)
         } else {
-            self.steps += 1;
-            let divisor = self.settle_complex(&format!("d{}", self.steps), "", divisor, false);
+            self.divisors += 1;
+let divisor = self.settle_complex(&format!("d{}", self.divisors), "", divisor, false);
             divisor.conj() * self.step(divisor.norm_squared()).inverse()?
         };
         Some(vector.into_iter().map(|entry| self.complex_step(entry) * inverse.clone()).collect())
@@ -177,10 +174,11 @@ impl<'s, 'a> Local<'s, 'a> {
             let entry = |i: usize| {
                 let at = |j: usize| if transposed { &self.jacobian[j][i] } else { &self.jacobian[i][j] };
                 let terms = (0..n).map(|j| powers[k - 1][j].clone() * at(j).clone());
-                terms.fold(b[i].clone() * self.coefficients[k].clone(), |sum, term| sum + term)
+                terms.fold(b[i].clone() * self.recurrence[k].clone(), |sum, term| sum + term)
             };
             let next: Column = (0..n).map(entry).collect();
-            powers.push(next.into_iter().map(|entry| self.complex_step(entry)).collect());
+            let is_expanded = self.equations.is_none() && n <= MAX_EXPANDED_DIMENSION;
+powers.push(if is_expanded { next } else { next.into_iter().map(|entry| self.complex_step(entry)).collect() });
         }
         powers
     }

@@ -4,6 +4,7 @@ mod coefficients;
 mod conditions;
 mod equilibria;
 mod expansion;
+mod family;
 mod forms;
 mod loci;
 mod parts;
@@ -94,9 +95,6 @@ pub fn derive(model: &Model, request: &Request) -> Result<Derivation, Error> {
     let (varied, system) = symbols::system(model, request.keep.as_deref())?;
     let effort = (request.timeout.as_secs_f64() * EFFORT_PER_SECOND) as u64;
     let mut derivation = Budget::new(request.timeout).run(|| {
-        if request.subject == Subject::ReproductionNumber {
-            return reproduction::derive(model, &varied, effort);
-        }
         let mut sheet = Sheet::new(&system, effort);
         match request.subject {
             Subject::Jacobian => sheet.jacobian(),
@@ -108,7 +106,7 @@ pub fn derive(model: &Model, request: &Request) -> Result<Derivation, Error> {
             Subject::Hopf => sheet.locus(Kind::Hopf)?,
             Subject::FirstLyapunov => sheet.coefficients(Kind::Hopf, request.unit)?,
             Subject::BogdanovTakens => sheet.coefficients(Kind::BogdanovTakens, request.unit)?,
-            Subject::ReproductionNumber => {}
+            Subject::ReproductionNumber => return reproduction::derive(model, &varied, effort),
         }
         Ok(sheet.finish())
     })??;

@@ -70,7 +70,7 @@ impl Sheet<'_> {
     /// The function, which is factored, as a product or as a sum of fractions.
     fn shortest(&mut self, function: &RationalFunction) -> Expr {
         let product = self.product(function);
-        let has_denominator = function.factors().any(|power| power.1 < 0);
+        let has_denominator = !function.coefficient().is_integer() || function.factors().any(|power| power.1 < 0);
         let sums_above = function.factors().filter(|power| power.1 > 0 && power.0.term_count() > 1);
         let terms = sums_above.fold(1, |terms: usize, (factor, exponent)| {
             terms.saturating_mul(factor.term_count().saturating_pow(exponent.unsigned_abs()))
@@ -93,14 +93,15 @@ impl Sheet<'_> {
         let flips =
             factors.iter().zip(&flipped).filter(|(power, flipped)| **flipped && power.1 % 2 != 0).count();
         let mut coefficient = function.coefficient() * &Rational::from(-1).powi(flips as i32);
-        // But a minus sign in front is worse than one that is not.
-        let is_difference = |&k: &usize| {
+        // A minus sign in front is worse, unless it stands before something as familiar as 1 - p.
+        let can_turn = |&k: &usize| {
             let (factor, exponent) = factors[k];
-            exponent > 0 && exponent % 2 != 0 && factor.terms().any(|term| term.1.is_negative())
+            let is_familiar = factor.term_count() == 2 && factor.variables().len() == 1 && !self.nominal(factor).is_nan();
+            exponent > 0 && exponent % 2 != 0 && !is_familiar && factor.terms().any(|term| term.1.is_negative())
         };
         let preference = |&k: &usize| (self.nominal(factors[k].0).is_nan(), k);
         if coefficient.is_negative()
-            && let Some(k) = (0..factors.len()).filter(is_difference).max_by_key(preference)
+            && let Some(k) = (0..factors.len()).filter(can_turn).max_by_key(preference)
         {
             (flipped[k], coefficient) = (!flipped[k], -coefficient);
         }
@@ -109,7 +110,14 @@ impl Sheet<'_> {
                 let power = self.exact.ring.power(factor.variables()[0], exponent.unsigned_abs() as usize);
                 return (power, exponent.signum());
             }
-            (self.polynomial(&if flipped { -factor } else { factor.clone() }), exponent)
+            let [chosen, opposite] = if flipped { [-factor, factor.clone()] } else { [factor.clone(), -factor] };
+            let sum = self.polynomial(&chosen);
+            let graph = self.graph();
+            if !summands(graph, sum).into_iter().all(|term| matches!(graph.node(term), Node::Neg(_))) {
+                return (sum, exponent);
+            }
+            coefficient = &coefficient * &Rational::from(-1).powi(exponent);
+            (self.polynomial(&opposite), exponent)
         });
         let written: Vec<_> = written.collect();
         self.exact.ring.quotient(&coefficient, &written)
@@ -129,28 +137,26 @@ impl Sheet<'_> {
         }
         let expanded = self.exact.ring.expanded(polynomial);
         let collected = (polynomial.term_count() > 2).then(|| self.collected(&polynomial.into())).flatten();
-        let best = collected.filter(|&sum| self.length(sum) + 1 < self.length(expanded)).unwrap_or(expanded);
+        let best = collected.filter(|&sum| self.length(sum) < self.length(expanded)).unwrap_or(expanded);
         self.written.insert(polynomial.clone(), best);
         best
     }
 
-    /// The function as a sum over the powers of the indeterminate whose coefficients factor best.
+    /// The function as a sum by the powers of one indeterminate, or by degree: whichever factors best.
     fn collected(&mut self, function: &RationalFunction) -> Option<Expr> {
         let (numerator, denominator) =
             (function.numerator(), function.partition(|_, exponent| exponent < 0).0);
         let below = denominator * function.coefficient().denominator().inverse()?.into();
-        let split = |variable: usize| {
-            let coefficients = numerator.coefficients(variable).into_iter().enumerate().rev();
-            let parts = coefficients.filter(|(_, coefficient)| !coefficient.is_zero()).map(
-                |(exponent, coefficient)| {
-                    (RationalFunction::from(&coefficient.shifted(variable, exponent)) * below.clone())
-                        .factored()
-                },
-            );
-            Some(parts.collect::<Vec<_>>()).filter(|parts| parts.len() > 1)
+        let split = |key: &dyn Fn(&[(usize, usize)]) -> usize| {
+            let parts = numerator.grouped(key);
+            let fraction = |part: &Polynomial| (RationalFunction::from(part) * below.clone()).factored();
+            (parts.len() > 1).then(|| parts.iter().map(fraction).collect::<Vec<_>>())
         };
-        let best = numerator.variables().into_iter().filter_map(split);
-        let parts = best.min_by_key(|parts| parts.iter().map(weight).sum::<usize>())?;
+        let by_power = numerator.variables().into_iter().filter_map(|variable| {
+            split(&|powers| powers.iter().find(|power| power.0 == variable).map_or(0, |power| power.1))
+        });
+        let by_degree = split(&|powers| powers.iter().map(|power| power.1).sum());
+        let parts = by_power.chain(by_degree).min_by_key(|parts| parts.iter().map(weight).sum::<usize>())?;
         let written: Vec<Expr> = parts.iter().map(|part| self.shortest(part)).collect();
         let terms = written.into_iter().flat_map(|part| summands(&mut self.exact.ring.graph, part)).collect();
         Some(self.exact.ring.sum(terms))

@@ -272,10 +272,9 @@ impl Sheet<'_> {
             let graph = self.graph();
             let slope = graph.derivative(radius, varied.symbol);
             let scaled = graph.mul(varied.symbol, slope);
-            let [whole, scaled] =
-                [graph.div(scaled, radius), scaled].map(|expr| self.without_powers_of_roots(expr));
-            let over_name = self.graph().div(scaled, name.unwrap_or(radius));
-            let value = if self.length(whole) <= self.length(over_name) { whole } else { over_name };
+            let forms = [radius].into_iter().chain(name).map(|divisor| graph.div(scaled, divisor)).collect::<Vec<_>>();
+            let forms: Vec<Expr> = forms.into_iter().map(|form| self.without_powers_of_roots(form)).collect();
+            let value = forms.iter().copied().min_by_key(|&form| self.length(form)).unwrap_or(forms[0]);
             self.define(&format!("sensitivity_{}", varied.name), value, "");
         }
         self.note(format!(

@@ -15,6 +15,8 @@ pub(super) struct Sheet<'a> {
     pub result: Derivation,
     /// The work that one elimination may take.
     pub effort: u64,
+/// The conditions given in named steps so far.
+pub sequences: usize,
     /// The best way found to write each polynomial.
     pub written: FxHashMap<Polynomial, Expr>,
 }
@@ -24,8 +26,7 @@ impl<'a> Sheet<'a> {
         Self {
             exact: ExactSystem::new(system),
             result: Derivation::default(),
-            effort,
-            written: Default::default(),
+            effort, sequences: 0, written: Default::default(),
         }
     }
 
@@ -97,14 +98,14 @@ impl<'a> Sheet<'a> {
     }
 
     /// Adds the formula of the Hopf frequency, and says what it is called.
-    pub fn define_omega(&mut self, square: Expr, description: &str) {
+    pub fn define_omega(&mut self, value: Expr) {
         let name = self.exact.ring.meaning(self.exact.omega);
-        let value = self.graph().call(bifurc_algebra::Function::Sqrt, square);
+        
         self.note_renaming("omega", name);
         self.result.formulas.push(Formula {
             name,
             value,
-            description: description.into(),
+            description: "the frequency".into(),
             conditions: vec![],
         });
     }

@@ -18,19 +18,23 @@ pub struct Equation {
 pub struct Component {
     /// Indeterminates and their values. None of them occurs anywhere else in the component.
     pub solved: Vec<(usize, RationalFunction)>,
-    pub equations: Vec<Equation>,
+    /// For each of `solved`, the value when it was found, which may hold those solved later.
+pub first_forms: Vec<RationalFunction>,
+pub equations: Vec<Equation>,
     /// Factors that are assumed not to vanish.
     pub nonzero: Vec<Polynomial>,
     /// Functions that have one of the given signs.
     pub constraints: Vec<(RationalFunction, Sign)>,
-    /// Roots that count as unknowns of their own, tied to their bases by equations.
+    /// Whether it came from one factor of an equation while another was left free to vanish too.
+pub may_meet_another: bool,
+/// Roots that count as unknowns of their own, tied to their bases by equations.
     pub(super) roots: Vec<usize>,
 }
 
 impl Component {
     /// The unknowns that there are besides the state.
-    pub fn root_count(&self) -> usize {
-        self.roots.len()
+    pub fn roots(&self) -> &[usize] {
+        &self.roots
     }
 
     /// `function` with the solved values put in; `None` if it is then undefined.

@@ -5,12 +5,16 @@ use bifurc_algebra::{Polynomial, RationalFunction, spend};
 use super::{Component, Equation};
 use crate::ring::{Ring, Sign};
 
+const MAX_SQUARED_TERMS: usize = 8;
+
 /// How far to go, and which way.
 #[derive(Clone, Debug, Default)]
 pub struct Strategy {
     /// Parameters that may be solved for, once no unknown enters linearly.
     pub solvable: Vec<usize>,
-    /// Cases that ask more than this many relations of the parameters are dropped.
+    /// An unknown to eliminate after the others.
+pub last: Option<usize>,
+/// Cases that ask more than this many relations of the parameters are dropped.
     pub codimension: usize,
     /// Solve for what enters linearly, and leave the other equations as they are.
     pub linear_only: bool,
@@ -133,7 +137,10 @@ impl Case {
             }
             case.require_zero(ring, &product)?;
         }
-        case.known.solved.push((variable, value));
+        case.known.first_forms = known.first_forms;
+case.known.first_forms.push(value.clone());
+case.known.solved.push((variable, value));
+case.known.may_meet_another = known.may_meet_another;
         case.known.roots = roots;
         Some(case)
     }
@@ -216,7 +223,8 @@ impl Decomposer<'_> {
             let choose = |chosen: usize| {
                 let mut next = case.clone();
                 next.known.nonzero.extend_from_slice(&case.pending[index][..chosen]);
-                next.pending[index] = vec![case.pending[index][chosen].clone()];
+                next.known.may_meet_another |= chosen + 1 < case.pending[index].len();
+next.pending[index] = vec![case.pending[index][chosen].clone()];
                 next
             };
             return Some((0..case.pending[index].len()).map(choose).collect());
@@ -265,7 +273,10 @@ impl Decomposer<'_> {
                     polynomial.term_count() > 1 && case.plain().any(|p| self.hides(case, p, variable));
                 let degree: usize = case.plain().map(|other| other.degree(variable)).sum();
                 let size = polynomial.term_count() * degree + initial.term_count();
-                let cost = (is_parameter, is_hidden, !case.cannot_vanish(self.ring, &initial), size);
+                // A variable that was split off as a factor, such as the infected, is the natural one to keep.
+let is_kept = case.known.nonzero.contains(&Polynomial::variable(variable));
+let is_last = self.strategy.last == Some(variable);
+let cost = (is_parameter, is_last, is_hidden, is_kept, !case.cannot_vanish(self.ring, &initial), size);
                 choices.push((cost, std::cmp::Reverse(variable), index));
             }
         }
@@ -309,7 +320,7 @@ impl Decomposer<'_> {
         candidates.min_by_key(|&variable| {
             let degrees =
                 case.plain().map(|polynomial| polynomial.degree(variable)).filter(|&degree| degree > 0);
-            (degrees.clone().count() > 1, degrees.sum::<usize>(), std::cmp::Reverse(variable))
+            (self.strategy.last == Some(variable), degrees.clone().count() > 1, degrees.sum::<usize>(), std::cmp::Reverse(variable))
         })
     }
 
@@ -344,8 +355,12 @@ impl Decomposer<'_> {
         let mut component = case.known;
         let left = case.pending.into_iter().flatten();
         component.equations.extend(left.map(|polynomial| Equation { polynomial, leader: None }));
-        // An irreducible equation annuls only its multiples, and `tidy` has looked for those.
-        let is_empty = component.equations.len() > 1 && component.nonzero.iter().any(|p| component.annuls(p));
+        // One irreducible equation annuls only its multiples, which `tidy` has looked for. Several may
+        // annul a polynomial, or just its square, as x² = r and r = 0 do.
+        let is_annulled = |factor: &Polynomial| {
+            component.annuls(&factor.pow(if factor.term_count() <= MAX_SQUARED_TERMS { 2 } else { 1 }))
+        };
+        let is_empty = component.equations.len() > 1 && component.nonzero.iter().any(is_annulled);
         (!is_empty).then_some(component)
     }
 }

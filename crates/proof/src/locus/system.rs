@@ -1,13 +1,15 @@
 //! A system's field as rational functions, and the equations of each kind of point.
 
-use bifurc_algebra::{Field, RationalFunction};
+use bifurc_algebra::{RationalFunction, attempt, spend};
 use bifurc_expr::Expr;
 use bifurc_model::System;
 
 use super::decompose::{Case, Decomposer};
 use super::{Component, Strategy};
-use crate::characteristic::{Characteristic, Matrix};
+use crate::characteristic::Matrix;
 use crate::ring::{Ring, Sign};
+
+const SEALING_WORK: u64 = 200_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -66,7 +68,26 @@ impl<'a> ExactSystem<'a> {
         let omega = ring.graph.fresh_symbol("omega");
         let square = ring.graph.powi(omega, 2);
         let [omega, omega_squared] = [omega, square].map(|expr| ring.declare(expr, Sign::POSITIVE));
-        Self { system, ring, parameters, state, omega, omega_squared, coordinate_signs }
+        let mut exact = Self { system, ring, parameters, state, omega, omega_squared, coordinate_signs };
+        attempt(SEALING_WORK, || exact.seal_rates());
+        exact
+    }
+
+    /// A definition that is transcendental and positive, such as a gating rate, has no zeros to be found
+    /// in its parts. As one atom it keeps its name in the results.
+    fn seal_rates(&mut self) {
+        let mut open = self.ring.clone();
+        let is_rate = |&value: &Expr| {
+            open.convert(value).is_some_and(|function| {
+                let is_transcendental = |&atom: &usize| {
+                    open.relation(atom).is_none() && open.symbols_under(atom).iter().any(|x| self.state.contains(x))
+                };
+                open.sign(&function) == Sign::POSITIVE && function.variables().iter().any(is_transcendental)
+            })
+        };
+        let mut rates: Vec<Expr> = self.system.definitions.iter().map(|definition| definition.value).filter(is_rate).collect();
+        rates.sort_unstable();
+        rates.into_iter().for_each(|rate| self.ring.seal(rate));
     }
 
     /// The derivatives of `functions` by the reduced state, as expressions.
@@ -76,7 +97,7 @@ impl<'a> ExactSystem<'a> {
             entries.into_iter().for_each(|(column, entry)| row[column] = entry);
             row
         };
-        bifurc_algebra::spend(functions.len() * self.state.len() * 8);
+        spend(functions.len() * self.state.len() * 8);
         self.ring.graph.jacobian(functions, &self.system.state).into_iter().map(dense).collect()
     }
 
@@ -104,8 +125,7 @@ impl<'a> ExactSystem<'a> {
     }
 
     fn state_atoms(&mut self) -> Vec<usize> {
-        let nodes = self.ring.graph.reachable(&self.system.rates);
-        let values = nodes.into_iter().filter_map(|node| self.ring.convert(node));
+        let values = self.system.rates.iter().filter_map(|&rate| self.ring.convert(rate));
         let mut atoms: Vec<usize> = values.flat_map(|value| value.variables()).collect();
         atoms.sort_unstable();
         atoms.dedup();
@@ -138,36 +158,23 @@ impl<'a> ExactSystem<'a> {
         start().map_or_else(Vec::new, |case| self.decompose(case, None, strategy))
     }
 
-    /// The points of a kind on a `family` of equilibria, where the characteristic polynomial has the
-    /// coefficients `1, a1, ..., an`.
+    /// The points on a `family` of equilibria at which the `conditions` of a kind vanish.
     pub fn locus(
         &mut self,
         kind: Kind,
         family: &Component,
-        characteristic: &Characteristic<RationalFunction>,
+        conditions: &[RationalFunction],
         solvable: &[usize],
     ) -> Vec<Component> {
-        let ascending: Vec<_> = characteristic.coefficients.iter().rev().cloned().collect();
-        let conditions = match kind {
-            Kind::Singular | Kind::BogdanovTakens => {
-                ascending.iter().take(kind.codimension()).cloned().collect()
-            }
-            // The real part of the polynomial at iω, and its imaginary part over ω.
-            Kind::Hopf => Vec::from([0, 1].map(|first| {
-                let square = -RationalFunction::variable(self.omega_squared);
-                let terms = ascending.iter().skip(first).step_by(2).rev();
-                terms.fold(RationalFunction::integer(0), |sum, a| sum * square.clone() + a.clone())
-            })),
-        };
         let mut case = Case::reopen(family.clone());
-        for condition in &conditions {
+        for condition in conditions {
             case.require_defined(&self.ring, condition);
             if case.require_zero(&self.ring, condition).is_none() {
                 return Vec::new();
             }
         }
         let strategy =
-            Strategy { solvable: solvable.to_vec(), codimension: kind.codimension(), linear_only: false };
+            Strategy { solvable: solvable.to_vec(), codimension: kind.codimension(), ..Strategy::default() };
         self.decompose(case, (kind == Kind::Hopf).then_some(self.omega_squared), &strategy)
     }
 

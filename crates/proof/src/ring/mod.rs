@@ -20,7 +20,9 @@ enum Meaning {
         base: RationalFunction,
         degree: usize,
     },
-    /// Any other operation; `operands` are those that have a value.
+    /// A whole expression that is not looked into.
+Sealed,
+/// Any other operation; `operands` are those that have a value.
     Opaque {
         operands: Vec<RationalFunction>,
     },
@@ -65,9 +67,12 @@ impl Ring {
         index
     }
 
-    /// The number of indeterminates so far.
-    pub fn size(&self) -> usize {
-        self.indeterminates.len()
+    /// Makes `expr` one atom in whatever is converted from now on.
+    pub fn seal(&mut self, expr: Expr) {
+        let Some(function) = self.convert(expr) else { return };
+        let (sign, symbols) = (self.sign(&function), self.symbols_in(&[function]));
+        self.converted.insert(expr, Some(RationalFunction::variable(self.indeterminates.len())));
+        self.indeterminates.push(Indeterminate { expr, meaning: Meaning::Sealed, sign, symbols });
     }
 
     /// The symbol or atom that an indeterminate stands for.
@@ -95,6 +100,18 @@ impl Ring {
         let hides =
             |atom: usize| !independent.contains(&atom) && self.symbols_under(atom).contains(&variable);
         polynomial.variables().into_iter().any(|other| other == variable || hides(other))
+    }
+
+    /// The derivative by `variable`, also through the atoms that are not `independent`.
+    pub fn derivative(&mut self, polynomial: &Polynomial, variable: usize, independent: &[usize]) -> Option<RationalFunction> {
+        let mut sum = RationalFunction::from(&polynomial.derivative(variable));
+        for atom in polynomial.variables() {
+            if !independent.contains(&atom) && self.symbols_under(atom).contains(&variable) {
+                let inner = self.graph.derivative(self.meaning(atom), self.meaning(variable));
+                sum = sum + self.convert(inner)? * (&polynomial.derivative(atom)).into();
+            }
+        }
+        Some(sum)
     }
 
     /// Puts `value`, which must not depend on it, for `variable`, also under the atoms that are not
