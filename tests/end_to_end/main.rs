@@ -3,6 +3,7 @@
 mod cases;
 mod check;
 mod command_line;
+mod derive;
 mod digits;
 mod formats;
 mod formula;

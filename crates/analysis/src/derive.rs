@@ -140,7 +140,7 @@ fn evaluate(model: &Model, derivation: &Derivation, formulas: &mut [Formula]) {
 
 fn math(graph: &Graph, expr: Expr) -> Math {
     let [text, latex, mathml] =
-        [Notation::Text, Notation::Latex, Notation::MathMl].map(|n| graph.print(expr, n));
+        [Notation::Text, Notation::Latex, Notation::MathMl].map(|n| graph.print_in_fractions(expr, n));
     Math::new(text, latex, mathml)
 }
 

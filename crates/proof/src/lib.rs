@@ -1,7 +1,7 @@
 //! Closed forms and proofs of claims.
 
-pub mod characteristic;
+mod characteristic;
 pub mod derive;
 mod locus;
-pub mod ring;
+mod ring;
 pub mod verify;

@@ -86,13 +86,14 @@ impl Notation {
     }
 
     fn exponent(self, exponent: i64) -> Block {
-        self.at_least(self.stacked(Level::Atom), self.number(&exponent.into()))
+        self.at_least(self.stacked(Level::Atom), self.number(&exponent.into(), false))
     }
 
-    fn number(self, value: &Rational) -> Block {
+    fn number(self, value: &Rational, decimals: bool) -> Block {
         let size = value.abs();
         let fraction = || self.quotient(self.whole(size.numerator()), self.whole(size.denominator()));
-        let block = match decimal(&size) {
+        let block = match decimals.then(|| decimal(&size)).flatten() {
+            None if size.is_integer() => self.whole(&size),
             None => fraction(),
             Some((digits, _)) if digits.len() > size.to_string().len() + 4 => fraction(),
             Some((digits, 0)) => self.whole(digits),
@@ -145,12 +146,12 @@ impl Notation {
 }
 
 impl Graph {
-    pub(super) fn layout(&self, expr: Expr, least: Level, notation: Notation) -> Vec<Piece> {
+    pub(super) fn layout(&self, expr: Expr, least: Level, notation: Notation, decimals: bool) -> Vec<Piece> {
         use Level::*;
         let marks = notation.marks();
         let compared = |a, mark, b| infix(Comparison, operand(a, Sum), mark, operand(b, Sum));
         let block = match self.node(expr) {
-            Node::Constant(_) => notation.number(self.as_constant(expr).unwrap_or(&Rational::ZERO)),
+            Node::Constant(_) => notation.number(self.as_constant(expr).unwrap_or(&Rational::ZERO), decimals),
             Node::Symbol(_) => text(Atom, notation.name(self.name(expr).unwrap_or_default())),
             Node::Pi if self.find_symbol("pi").is_some() => {
                 fill(Atom, marks.call, [text(Atom, "acos"), negated(notation.whole(1))])

@@ -22,6 +22,15 @@ impl Graph {
     /// `expr` with every shared part written out. One that would take megabytes is printed as an
     /// ellipsis; after [`Graph::abbreviate`] none is.
     pub fn print(&self, expr: Expr, notation: Notation) -> String {
+        self.print_with(expr, notation, true)
+    }
+
+    /// Like [`Graph::print`], but with no number that could be taken for a rounded one: `1/8`, not `0.125`.
+    pub fn print_in_fractions(&self, expr: Expr, notation: Notation) -> String {
+        self.print_with(expr, notation, false)
+    }
+
+    fn print_with(&self, expr: Expr, notation: Notation, decimals: bool) -> String {
         let marks = notation.marks();
         let mut printed = String::new();
         let mut pending = vec![Piece::Operand(expr, Level::Comparison)];
@@ -38,7 +47,7 @@ impl Graph {
                 }
                 Piece::Sign => printed.push_str(marks.sign),
                 Piece::Operand(expr, least) => {
-                    pending.extend(self.layout(expr, least, notation).into_iter().rev())
+                    pending.extend(self.layout(expr, least, notation, decimals).into_iter().rev())
                 }
             }
         }

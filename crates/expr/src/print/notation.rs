@@ -169,7 +169,7 @@ pub(super) fn decimal(value: &Rational) -> Option<(String, i64)> {
     Some(match usize::try_from(whole) {
         _ if digits.is_empty() => ("0".into(), 0),
         Ok(whole @ 1..) if whole < digits.len() => (format!("{}.{}", &digits[..whole], &digits[whole..]), 0),
-        Ok(whole @ 1..) if whole <= digits.len() + 6 || digits.len() > 9 && whole <= 2 * digits.len() => (format!("{digits:0<whole$}"), 0),
+        Ok(whole @ 1..) if whole <= digits.len() + 6 => (format!("{digits:0<whole$}"), 0),
         _ if (-4..=0).contains(&whole) => (format!("0.{}{digits}", "0".repeat(-whole as usize)), 0),
         _ if digits.len() == 1 => (digits.into(), exponent),
         _ => (format!("{}.{}", &digits[..1], &digits[1..]), exponent),

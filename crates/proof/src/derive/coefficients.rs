@@ -3,7 +3,7 @@
 
 use bifurc_algebra::{Complex, Field, Function, Rational, RationalFunction, attempt, dot};
 use bifurc_dynamics::normal_form::{bogdanov_takens, first_lyapunov};
-use bifurc_expr::Expr;
+use bifurc_expr::{Comparison, Expr, Relation};
 
 use super::equilibria::split_square;
 use super::expansion::{Local, Pivot, at};
@@ -57,7 +57,19 @@ impl Sheet<'_> {
         let found: Vec<Option<Vec<Solved>>> =
             families.iter().map(|family| self.best_way(kind, family, unit)).collect();
         let is_complete = found.iter().all(Option::is_some);
-        let solved: Vec<Solved> = found.into_iter().flatten().flatten().collect();
+        let mut solved: Vec<Solved> = found.into_iter().flatten().flatten().collect();
+        solved.retain(|entry| self.may_be_real(&entry.0));
+        let before = solved.len();
+        let work = self.effort / SHARE;
+        solved.retain(|(component, values)| {
+            values.is_some()
+                || attempt(work, || self.pivots(kind, component, None))
+                    .flatten()
+                    .is_none_or(|pivots| !pivots.is_empty())
+        });
+        if solved.len() < before {
+            self.note("Points at which the critical eigenvalue has more than one eigenvector are left out.");
+        }
         if is_complete && solved.is_empty() {
             self.note_absence(kind);
             self.note_signs();
@@ -101,11 +113,11 @@ impl Sheet<'_> {
                 break;
             }
             let work = self.effort / SHARE;
-            let Some(mut components) = attempt(work, || self.components(kind, family, way)).flatten() else {
+            let Some(components) = attempt(work, || self.components(kind, family, way)).flatten() else {
                 continue;
             };
-            components.retain(|component| self.may_be_real(component));
-let close = |component: Component| {
+
+            let close = |component: Component| {
                 let values = attempt(work, || self.closed(kind, &component, unit)).flatten();
                 (component, values)
             };
@@ -123,7 +135,9 @@ let close = |component: Component| {
     /// Closed forms count most, then few components, then short formulas that do without the state.
     fn cost(&self, solved: &[Solved]) -> (usize, usize, usize) {
         let forms = solved.iter().filter_map(|entry| entry.1.as_ref());
-        let all = forms.clone().flat_map(|values| values.coefficients.iter().chain(values.direction.iter().flatten()));
+        let all = forms
+            .clone()
+            .flat_map(|values| values.coefficients.iter().chain(values.direction.iter().flatten()));
         let sizes = all.map(|value| weight(value) * if self.exact.has_state(value) { 10 } else { 4 });
         let conditions = solved.iter().flat_map(|entry| &entry.0.solved).map(|(_, value)| weight(value));
         (solved.len() - forms.count(), solved.len(), sizes.chain(conditions).sum())
@@ -143,7 +157,9 @@ let close = |component: Component| {
             // Powers of ω may stand for factors of its square.
             let powers: &[i32] = if kind == Kind::Hopf { &[0, -1, 1, 2] } else { &[0] };
             let forms = powers.iter().map(|&power| plain.clone() * one.powi(power));
-            let height = |form: &RationalFunction| form.factors().map(|power| power.1.unsigned_abs() as usize).sum::<usize>();
+            let height = |form: &RationalFunction| {
+                form.factors().map(|power| power.1.unsigned_abs() as usize).sum::<usize>()
+            };
             *value = forms.min_by_key(|form| 2 * weight(form) + height(form))?;
         }
         (values.coefficients.iter().map(weight).sum::<usize>() <= MAX_WEIGHT).then_some(values)
@@ -226,14 +242,14 @@ let close = |component: Component| {
         if let Some((square, test)) = hopf_test(&local.coefficients).filter(|_| kind == Kind::Hopf) {
             let square = local.sheet.readable(&square);
             let omega = local.sheet.graph().call(Function::Sqrt, square);
-local.sheet.define_omega(omega);
+            local.sheet.define_omega(omega);
             tests = vec![test];
         }
         let values = compute(&mut local, kind, pivot, unit.is_none()).ok_or_else(Self::not_differentiable)?;
         self.write_values(kind, &values, "");
-        let zero = |test: &RationalFunction| bifurc_expr::Relation {
+        let zero = |test: &RationalFunction| Relation {
             left: self.readable(test),
-            comparison: bifurc_expr::Comparison::Equal,
+            comparison: Comparison::Equal,
             right: Expr::ZERO,
         };
         let conditions = tests.iter().map(zero).collect();
@@ -243,7 +259,7 @@ local.sheet.define_omega(omega);
              J, B and C with the names of variables are partial derivatives; r and i mark real and imaginary parts.",
         );
         if components.len() <= 1 {
-            self.note("No short closed form was found. With fewer symbols (--keep), or with --unit, there may be one.");
+            self.note("No short closed form was found; with fewer symbols (--keep) there may be one.");
         }
         Ok(())
     }
@@ -256,18 +272,22 @@ local.sheet.define_omega(omega);
             rest.first_forms.remove(at);
             let square = self.shortened(component, &rest.solved.remove(at).1);
             let (outside, inside) = split_square(&square);
-            let is_rational = inside.as_constant().is_some_and(Rational::is_one) && self.exact.ring.sign(&outside) == Sign::POSITIVE;
+            let is_rational = inside.as_constant().is_some_and(Rational::is_one)
+                && self.exact.ring.sign(&outside) == Sign::POSITIVE;
             let written = self.readable(if is_rational { &outside } else { &square });
             let value = if is_rational { written } else { self.graph().call(Function::Sqrt, written) };
             let mut omega = RationalFunction::variable(self.exact.omega);
             if suffix.is_empty() {
                 self.define_omega(value);
             } else {
-                let name = self.define(&format!("omega{suffix}"), value, "the frequency on one part of the locus");
+                let name =
+                    self.define(&format!("omega{suffix}"), value, "the frequency on one part of the locus");
                 omega = self.indeterminate(name, Sign::POSITIVE);
             }
             let l1 = &mut values.coefficients[0];
-            *l1 = l1.substitute(self.exact.omega, if is_rational { &outside } else { &omega }).unwrap_or_default();
+            *l1 = l1
+                .substitute(self.exact.omega, if is_rational { &outside } else { &omega })
+                .unwrap_or_default();
         }
         self.write_values(kind, &values, suffix);
         let conditions = self.conditions(&rest, &[]);

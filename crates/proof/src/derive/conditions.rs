@@ -44,7 +44,12 @@ impl Sheet<'_> {
         self.shortest_on(component, function, true)
     }
 
-    fn shortest_on(&self, component: &Component, function: &RationalFunction, surely: bool) -> RationalFunction {
+    fn shortest_on(
+        &self,
+        component: &Component,
+        function: &RationalFunction,
+        surely: bool,
+    ) -> RationalFunction {
         if component.equations.is_empty() && surely {
             return function.clone();
         }
@@ -57,12 +62,15 @@ impl Sheet<'_> {
             let forms = |leader: usize| {
                 let initial = polynomial.initial(leader);
                 if component.annuls(&initial)
-                    || surely && component.sign(&self.exact.ring, &factored(&(&initial).into())).may_be_zero() {
+                    || surely && component.sign(&self.exact.ring, &factored(&(&initial).into())).may_be_zero()
+                {
                     return None;
                 }
                 let equation = Equation { polynomial: polynomial.clone(), leader: Some(leader) };
                 let reduced = reduce(&best, std::slice::from_ref(&equation))?;
-                let rational = attempt(WORK / 2, || if surely { None } else { rationalised(&reduced, &equation) }).flatten();
+                let rational =
+                    attempt(WORK / 2, || if surely { None } else { rationalised(&reduced, &equation) })
+                        .flatten();
                 Some(rational.iter().chain([&reduced]).map(RationalFunction::factored).collect::<Vec<_>>())
             };
             let candidates = shared.filter_map(|leader| attempt(WORK, || forms(leader)).flatten()).flatten();
@@ -139,7 +147,8 @@ impl Sheet<'_> {
             let value = self.shortened(component, value);
             let is_circular = self.exact.ring.symbols_in(std::slice::from_ref(first_form)).contains(variable);
             let is_shorter = !is_circular && 2 * weight(first_form) + 4 < weight(&value);
-            let right = self.if_short(if is_shorter { first_form } else { &value }).filter(|&right| right != left);
+            let right =
+                self.if_short(if is_shorter { first_form } else { &value }).filter(|&right| right != left);
             relations.extend(right.map(|right| Relation { left, comparison: Comparison::Equal, right }));
         }
         for equation in component.equations.iter().filter(|equation| !shown.contains(&equation.polynomial)) {
@@ -154,11 +163,6 @@ impl Sheet<'_> {
         let values = component.solved.iter().filter(|entry| self.exact.parameters.contains(&entry.0));
         let equations = component.equations.iter().map(|equation| weight(&(&equation.polynomial).into()));
         values.map(|entry| weight(&entry.1)).chain(equations).all(|weight| weight <= MAX_WEIGHT)
-    }
-
-    /// False only if the component is proved to have no real point with the assumed signs.
-    pub fn may_be_real(&mut self, component: &Component) -> bool {
-        self.inequalities(component).is_some()
     }
 
     /// Attaches relations to the latest formula.

@@ -1,9 +1,12 @@
 //! Equilibria in closed form, or as the roots of what is left when the rest is solved.
 
-use bifurc_algebra::{Exhausted, Field, Function, Polynomial, Rational, RationalFunction, spend};
+use bifurc_algebra::{
+    Exhausted, Field, Function, Polynomial, Rational, RationalFunction, RealRoot, attempt, spend,
+};
 use bifurc_expr::{Comparison, Expr, Relation};
 
 use super::Sheet;
+use super::conditions::relation_of;
 use super::readable::{factored, summands};
 use super::sheet::numbered;
 use crate::locus::{Component, Equation, Strategy};
@@ -29,12 +32,28 @@ impl Listed {
 }
 
 impl Sheet<'_> {
+    /// The dimension of a family at fixed parameters.
+    fn freedom(&self, component: &Component) -> usize {
+        self.unsolved(component).len().saturating_sub(component.equations.len())
+    }
+
     /// The equilibria for all but exceptional parameters, the simplest first.
     pub fn listed_equilibria(&mut self) -> Vec<Listed> {
         let linear_only = Strategy { linear_only: true, ..Strategy::default() };
-        let solved = self.solve_equilibria(Strategy::default()).or_else(|| self.solve_equilibria(linear_only));
+        let solved =
+            self.solve_equilibria(Strategy::default()).or_else(|| self.solve_equilibria(linear_only));
         let mut components = solved.unwrap_or_else(|| Exhausted::Size.raise());
         components.retain(|component| self.may_be_real(component));
+        // A point that the cases set apart may lie on a continuum.
+        let continua: Vec<Component> = components.iter().filter(|c| self.freedom(c) > 0).cloned().collect();
+        components.retain(|component| {
+            !continua.iter().any(|continuum| {
+                let equations = continuum.equations.iter().map(|equation| equation.polynomial.clone());
+                let mut relations = continuum.solved.iter().map(relation_of).chain(equations);
+                self.freedom(component) < self.freedom(continuum)
+                    && relations.all(|relation| component.vanishes(&mut self.exact.ring, &(&relation).into()))
+            })
+        });
         let zeros = |component: &Component| component.solved.iter().filter(|entry| entry.1.is_zero()).count();
         components.sort_by_key(|component| (component.equations.len(), std::cmp::Reverse(zeros(component))));
         let mut next = 1;
@@ -53,12 +72,13 @@ impl Sheet<'_> {
         components.into_iter().map(list).collect()
     }
 
-    pub fn equilibria(&mut self) {
+    /// `values` are those of the parameters that are symbols.
+    pub fn equilibria(&mut self, values: &[Expr]) {
         let families = self.listed_equilibria();
         for family in &families {
             match &family.quadratic {
                 Some((leader, coefficients)) => self.quadratic_pair(family, *leader, coefficients),
-                None => self.implicit_family(family),
+                None => self.implicit_family(family, values),
             }
         }
         if families.is_empty() {
@@ -115,7 +135,27 @@ impl Sheet<'_> {
         self.attach(conditions);
     }
 
-    fn implicit_family(&mut self, family: &Listed) {
+    /// The real roots in words, if putting in the parameters' `values` leaves one indeterminate.
+    fn real_roots(&mut self, polynomial: &Polynomial, values: &[Expr]) -> Option<String> {
+        let mut function = RationalFunction::from(polynomial);
+        for (&parameter, &value) in self.exact.parameters.iter().zip(values) {
+            function = function.substitute(parameter, &self.exact.ring.convert(value)?)?;
+        }
+        let write = |mut root: RealRoot| {
+            // An interval that ends at zero says nothing of the root's size, so this may take several rounds.
+            let wanted =
+                |root: &RealRoot| root.lower().abs().max(root.upper().abs()) / Rational::from(1 << 40);
+            while root.upper() - root.lower() > wanted(&root) {
+                root.refine(&wanted(&root));
+            }
+            let rounded: f64 = format!("{:.9e}", root.lower().to_f64()).parse().unwrap_or(f64::NAN);
+            rounded.to_string()
+        };
+        let roots: Vec<String> = function.numerator().real_roots()?.into_iter().map(write).collect();
+        Some(if roots.is_empty() { "none".into() } else { roots.join(", ") })
+    }
+
+    fn implicit_family(&mut self, family: &Listed, values: &[Expr]) {
         let Listed { component, first, .. } = family;
         let count = component.equations.len();
         let before = self.result.formulas.len();
@@ -125,19 +165,34 @@ impl Sheet<'_> {
             let (value, role) = match *leader {
                 Some(leader) => {
                     let unknown = self.text(self.exact.ring.meaning(leader));
-                    (self.in_powers(polynomial, leader), format!("a polynomial in {unknown}"))
+                    let coefficients: Vec<_> =
+                        polynomial.coefficients(leader).iter().rev().map(RationalFunction::from).collect();
+                    let roots = attempt(self.effort / 16, || self.real_roots(polynomial, values)).flatten();
+                    let roots = roots.map_or_else(String::new, |roots| {
+                        format!(" (its real roots at the given parameters: {roots})")
+                    });
+                    (self.in_powers(&coefficients, leader), format!("a polynomial in {unknown}{roots}"))
                 }
                 None => {
                     self.note_uneliminated();
                     let expanded = self.readable(&polynomial.into());
-                    let is_clearer = |&&rate: &&Expr| rates.len() == 1 && count == 1 && self.length(rate) < self.length(expanded);
-                    (*rates.first().filter(is_clearer).unwrap_or(&expanded), "an equation in the state".into())
+                    let is_clearer = |&&rate: &&Expr| {
+                        rates.len() == 1 && count == 1 && self.length(rate) < self.length(expanded)
+                    };
+                    (
+                        *rates.first().filter(is_clearer).unwrap_or(&expanded),
+                        "an equation in the state".into(),
+                    )
                 }
             };
-            self.define(&numbered(&format!("P_{first}"), index, count), value, format!("{role}, zero at {}", family.title()));
+            self.define(
+                &numbered(&format!("P_{first}"), index, count),
+                value,
+                format!("{role}, zero at {}", family.title()),
+            );
         }
         let conditions = self.sign_conditions(component);
-        let free = self.unsolved(component).len().saturating_sub(count);
+        let free = self.freedom(component);
         let continuum = format!("a continuum of dimension {free}");
         if before == self.result.formulas.len() {
             self.note("Every state is an equilibrium.");
@@ -148,16 +203,19 @@ impl Sheet<'_> {
             }
         } else {
             let title = family.title();
-            self.close_equilibrium(if free > 0 { format!("{title}: {continuum}") } else { title }, conditions);
+            self.close_equilibrium(
+                if free > 0 { format!("{title}: {continuum}") } else { title },
+                conditions,
+            );
         }
     }
 
-    /// By descending powers of `variable`, each with its coefficient made readable.
-    pub fn in_powers(&mut self, polynomial: &Polynomial, variable: usize) -> Expr {
+    /// The polynomial in `variable` with these coefficients, by descending powers.
+    pub fn in_powers(&mut self, coefficients: &[RationalFunction], variable: usize) -> Expr {
         let mut terms = Vec::new();
-        for (exponent, coefficient) in polynomial.coefficients(variable).iter().enumerate().rev() {
+        for (coefficient, exponent) in coefficients.iter().zip((0..coefficients.len()).rev()) {
             let (coefficient, power) =
-                (self.readable(&coefficient.into()), self.exact.ring.power(variable, exponent));
+                (self.readable(coefficient), self.exact.ring.power(variable, exponent));
             let term = self.graph().mul(coefficient, power);
             terms.extend(summands(self.graph(), term));
         }
@@ -170,7 +228,8 @@ impl Sheet<'_> {
         let (outside, inside) = split_square(&(b.powi(2) - product.clone()));
         let [square, product] = [b.powi(2), product].map(|term| self.readable(&(term / outside.powi(2))));
         let (difference, simplified) = (self.graph().sub(square, product), self.readable(&inside));
-        let radicand = if self.length(difference) < self.length(simplified) { difference } else { simplified };
+        let radicand =
+            if self.length(difference) < self.length(simplified) { difference } else { simplified };
         let root = self.graph().call(Function::Sqrt, radicand);
         let root = match self.length(radicand) {
             ..8 => root,
@@ -247,7 +306,8 @@ pub(super) fn split_square(function: &RationalFunction) -> (RationalFunction, Ra
             number = number * base.clone();
         }
     }
-    let halves = function.factors().map(|(factor, exponent)| RationalFunction::from(factor).powi(exponent / 2));
+    let halves =
+        function.factors().map(|(factor, exponent)| RationalFunction::from(factor).powi(exponent / 2));
     let outside = halves.fold(RationalFunction::from(number / denominator), |product, half| product * half);
     (outside.clone(), function / outside.powi(2))
 }

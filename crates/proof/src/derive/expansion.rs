@@ -36,15 +36,15 @@ pub(super) struct Local<'s, 'a> {
     /// `1, a1, ..., an` of the characteristic polynomial.
     pub coefficients: Vec<Exact>,
     /// The same, in the form that the adjugate is built from.
-recurrence: Vec<Exact>,
-/// The derivatives of the model's variables by the reduced state.
+    recurrence: Vec<Exact>,
+    /// The derivatives of the model's variables by the reduced state.
     gradients: Matrix<Exact>,
     partials: Vec<Partial<Exact>>,
     /// The vectors that have names, to describe the forms that are taken of them.
     vectors: Vec<(String, Column)>,
     steps: usize,
-divisors: usize,
-forms: usize,
+    divisors: usize,
+    forms: usize,
     /// Something was undefined on the component, so no result may be used.
     pub failed: bool,
 }
@@ -83,10 +83,21 @@ impl<'s, 'a> Local<'s, 'a> {
             Some(equations) => expanded.iter().map(|a| reduce(a, equations)).collect::<Option<_>>()?,
             None => sheet.define_coefficients(&expanded),
         };
-        let recurrence = if equations.is_none() && n <= MAX_EXPANDED_DIMENSION { expanded } else { coefficients.clone() };
+        let recurrence =
+            if equations.is_none() && n <= MAX_EXPANDED_DIMENSION { expanded } else { coefficients.clone() };
         Some(Self {
-            sheet, equations, jacobian, coefficients, recurrence, gradients, partials,
-            vectors: Vec::new(), steps: 0, divisors: 0, forms: 0, failed: false,
+            sheet,
+            equations,
+            jacobian,
+            coefficients,
+            recurrence,
+            gradients,
+            partials,
+            vectors: Vec::new(),
+            steps: 0,
+            divisors: 0,
+            forms: 0,
+            failed: false,
         })
     }
 
@@ -160,7 +171,7 @@ impl<'s, 'a> Local<'s, 'a> {
             Complex::real(divisor.re.inverse()?)
         } else {
             self.divisors += 1;
-let divisor = self.settle_complex(&format!("d{}", self.divisors), "", divisor, false);
+            let divisor = self.settle_complex(&format!("d{}", self.divisors), "", divisor, false);
             divisor.conj() * self.step(divisor.norm_squared()).inverse()?
         };
         Some(vector.into_iter().map(|entry| self.complex_step(entry) * inverse.clone()).collect())
@@ -178,7 +189,11 @@ let divisor = self.settle_complex(&format!("d{}", self.divisors), "", divisor, f
             };
             let next: Column = (0..n).map(entry).collect();
             let is_expanded = self.equations.is_none() && n <= MAX_EXPANDED_DIMENSION;
-powers.push(if is_expanded { next } else { next.into_iter().map(|entry| self.complex_step(entry)).collect() });
+            powers.push(if is_expanded {
+                next
+            } else {
+                next.into_iter().map(|entry| self.complex_step(entry)).collect()
+            });
         }
         powers
     }

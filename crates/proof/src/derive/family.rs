@@ -25,13 +25,16 @@ impl Sheet<'_> {
     /// The equilibria, solved in the order that gives the shortest result; `None` if none fits the effort.
     pub fn solve_equilibria(&mut self, strategy: Strategy) -> Option<Vec<Component>> {
         let size = |components: &[Component]| -> usize {
-            let equations = components.iter().flat_map(|c| &c.equations).map(|e| 2 * weight(&(&e.polynomial).into()));
+            let equations =
+                components.iter().flat_map(|c| &c.equations).map(|e| 2 * weight(&(&e.polynomial).into()));
             equations.chain(components.iter().flat_map(|c| &c.solved).map(|entry| weight(&entry.1))).sum()
         };
-        let unsolved = |components: &[Component]| components.iter().map(|c| c.equations.len()).max().unwrap_or(0);
+        let unsolved =
+            |components: &[Component]| components.iter().map(|c| c.equations.len()).max().unwrap_or(0);
         let cost = |components: &[Component]| (unsolved(components), size(components));
         let mut best: Option<Vec<Component>> = None;
-        for last in [None].into_iter().chain(self.exact.state.clone().into_iter().map(Some).take(MAX_ORDERS)) {
+        for last in [None].into_iter().chain(self.exact.state.clone().into_iter().map(Some).take(MAX_ORDERS))
+        {
             if best.as_ref().is_some_and(|best| unsolved(best) == 0 || cost(best) < (1, LIGHT)) {
                 break;
             }
@@ -56,7 +59,9 @@ impl Sheet<'_> {
             let work = self.effort / if self.exact.transcendental_atoms().is_empty() { 4 } else { 32 };
             match attempt(work, || self.kind_conditions(kind, &component)) {
                 Some(None) => self.note("Equilibria at which the field is not differentiable are left out."),
-                Some(Some(lists)) if kind != Kind::Hopf && lists[0][0].is_zero() && self.is_generic(&component) => {
+                Some(Some(lists))
+                    if kind != Kind::Hopf && lists[0][0].is_zero() && self.is_generic(&component) =>
+                {
                     self.note("Equilibria that have a zero eigenvalue for all parameters, as in a continuum, are left out.");
                 }
                 conditions => families.push(Family { component, conditions: conditions.flatten() }),
@@ -91,14 +96,18 @@ impl Sheet<'_> {
     fn kind_conditions(&mut self, kind: Kind, component: &Component) -> Option<Vec<Vec<RationalFunction>>> {
         let jacobian = self.exact.jacobian_on(component)?;
         let slope = match self.reduced_equation(component) {
-            Some((equation, unknown)) => Some(self.exact.ring.derivative(equation, unknown, component.roots())?),
+            Some((equation, unknown)) => {
+                Some(self.exact.ring.derivative(equation, unknown, component.roots())?)
+            }
             None => None,
         };
         if let (Kind::Singular, Some(slope)) = (kind, &slope) {
             return Some(vec![vec![slope.clone()]]);
         }
         let mut coefficients = Characteristic::of(&jacobian).coefficients;
-        coefficients.iter_mut().for_each(|coefficient| *coefficient = self.surely_shortened(component, coefficient));
+        coefficients
+            .iter_mut()
+            .for_each(|coefficient| *coefficient = self.surely_shortened(component, coefficient));
         if kind != Kind::Hopf {
             let mut lowest: Vec<_> = coefficients.into_iter().rev().take(kind.codimension()).collect();
             lowest[0] = slope.unwrap_or_else(|| lowest[0].clone());
@@ -113,7 +122,9 @@ impl Sheet<'_> {
                 let initial = RationalFunction::from(&factor.initial(lambda)).factored();
                 initial.factors().all(|(part, _)| whole.factors().any(|known| known.0 == part && known.1 < 0))
             };
-            factors.map(|(factor, _)| is_safe(factor).then(|| monic(factor, lambda))).collect::<Option<Vec<_>>>()
+            factors
+                .map(|(factor, _)| is_safe(factor).then(|| monic(factor, lambda)))
+                .collect::<Option<Vec<_>>>()
         });
         let factors = split.flatten().unwrap_or_else(|| vec![coefficients]);
         // The real part of a factor at iω, and its imaginary part over ω.
@@ -151,7 +162,9 @@ impl Sheet<'_> {
         for parameter in self.exact.parameters.clone() {
             let direction = [(self.exact.ring.meaning(parameter), Expr::ONE)].into_iter().collect();
             let tests = match reduced {
-                Some((equation, _)) => vec![self.exact.ring.derivative(equation, parameter, family.roots())?],
+                Some((equation, _)) => {
+                    vec![self.exact.ring.derivative(equation, parameter, family.roots())?]
+                }
                 None => {
                     let slopes = self.exact.ring.graph.directional(&self.exact.system.rates, &direction);
                     let slopes = slopes.iter().map(|&slope| self.exact.value_on(family, slope));

@@ -34,8 +34,9 @@ impl Sheet<'_> {
     pub fn locus(&mut self, kind: Kind) -> Result<(), Error> {
         self.require_parameters(kind)?;
         let families = self.families(kind);
-        let pieces = families.iter().flat_map(|family| self.pieces(kind, family));
-        let (all_crossings, own): (Vec<_>, Vec<_>) = pieces.partition(|piece| piece.is_crossing);
+        let mut pieces: Vec<Piece> = families.iter().flat_map(|family| self.pieces(kind, family)).collect();
+        pieces.retain(|piece| self.may_be_real(&piece.component));
+        let (all_crossings, own): (Vec<_>, Vec<_>) = pieces.into_iter().partition(|piece| piece.is_crossing);
         // A crossing is found once on each of the branches.
         let mut crossings: Vec<Piece> = Vec::new();
         for piece in all_crossings {
@@ -49,6 +50,9 @@ impl Sheet<'_> {
             self.define(name, Expr::ONE, format!("never zero: there is no {title} locus"));
         }
         self.write_pieces(kind, name, &format!("the {title} locus"), &own)?;
+        if own.iter().any(|piece| piece.relation.is_none() || !piece.component.constraints.is_empty()) {
+            self.note("Only the points that meet the conditions count, and there may be none in the ranges.");
+        }
         self.write_pieces(kind, "branch", "the locus where branches of equilibria cross", &crossings)?;
         self.note_signs();
         Ok(())
@@ -80,7 +84,9 @@ impl Sheet<'_> {
         let unknowns = self.dimension() + component.roots().len() + usize::from(kind == Kind::Hopf);
         let is_overdetermined = component.solved.len() + component.equations.len() > unknowns;
         let leading = relations.min_by_key(|relation| self.exact.has_state(&relation.into()));
-        leading.filter(|relation| is_overdetermined || !self.exact.has_state(&relation.into())).unwrap_or_default()
+        leading
+            .filter(|relation| is_overdetermined || !self.exact.has_state(&relation.into()))
+            .unwrap_or_default()
     }
 
     /// The pieces on one family: without the state if possible, else as a curve along which parameters
@@ -95,36 +101,47 @@ impl Sheet<'_> {
         let is_algebraic = self.exact.transcendental_atoms().is_empty();
         let mut best: Option<(usize, Vec<Piece>)> = None;
         for solvable in &ways {
-            let work = self.effort / if solvable.is_empty() && is_algebraic && !is_explicit { 1 } else { 16 };
+            let work =
+                match (solvable.is_empty() && is_algebraic && !is_explicit, self.exact.parameters.len()) {
+                    (false, _) => self.effort / 16,
+                    // In a plane or a space, even a long elimination ends in a polynomial that can be used.
+                    (true, ..=3) => self.effort.saturating_mul(3),
+                    (true, _) => self.effort,
+                };
             let Some(pieces) = attempt(work, || self.closed_pieces(kind, family, solvable)).flatten() else {
                 continue;
             };
             let relations = || pieces.iter().filter_map(|piece| piece.relation.as_ref());
             let is_short = relations().all(|relation| relation.term_count() <= MAX_TERMS);
-            if relations().all(|relation| !self.exact.has_state(&relation.into())) && (is_short || !is_explicit) {
+            if relations().all(|relation| !self.exact.has_state(&relation.into()))
+                && (is_short || !is_explicit)
+            {
                 return pieces;
             }
             let equations = pieces.iter().map(|piece| piece.component.equations.len()).max().unwrap_or(0);
             let is_printable = |piece: &Piece| self.is_printable(&piece.component);
-            if is_short && pieces.iter().all(is_printable) && best.as_ref().is_none_or(|best| equations.max(1) < best.0) {
+            if is_short
+                && pieces.iter().all(is_printable)
+                && best.as_ref().is_none_or(|best| equations.max(1) < best.0)
+            {
                 best = Some((equations, pieces));
             }
         }
-        let mut pieces = best.map(|best| best.1).unwrap_or_else(|| {
+        best.map(|best| best.1).unwrap_or_else(|| {
             let is_crossing = kind == Kind::Singular && is_explicit;
             vec![Piece { component: family.component.clone(), relation: None, is_crossing }]
-        });
-        pieces.retain(|piece| self.may_be_real(&piece.component));
-        pieces
+        })
     }
 
     fn closed_pieces(&mut self, kind: Kind, family: &Family, solvable: &[usize]) -> Option<Vec<Piece>> {
         let mut pieces = Vec::new();
         for component in self.components(kind, family, solvable)? {
-            if self.may_be_real(&component) {
-                let is_crossing = kind == Kind::Singular && self.is_crossing(&family.component, &component)?;
-                pieces.push(Piece { relation: Some(self.leading_relation(kind, &component)), component, is_crossing });
-            }
+            let is_crossing = kind == Kind::Singular && self.is_crossing(&family.component, &component)?;
+            pieces.push(Piece {
+                relation: Some(self.leading_relation(kind, &component)),
+                component,
+                is_crossing,
+            });
         }
         Some(pieces)
     }
@@ -144,7 +161,9 @@ impl Sheet<'_> {
                 None => self.sequence(kind, component)?,
             };
             let description = match value {
-                Expr::ZERO => "always zero: such points exist for all parameters that meet the conditions".into(),
+                Expr::ZERO => {
+                    "always zero: such points exist for all parameters that meet the conditions".into()
+                }
                 _ => format!("zero on {}{title}", if pieces.len() > 1 { "a part of " } else { "" }),
             };
             let symbol = self.define(&numbered(name, index, pieces.len()), value, description);
@@ -170,7 +189,9 @@ impl Sheet<'_> {
 
     /// A relation that was solved for a parameter reads best as a difference.
     fn relation_written(&mut self, component: &Component, relation: &Polynomial) -> Expr {
-        if let Some((parameter, value)) = component.solved.iter().find(|entry| relation_of(entry) == *relation) {
+        if let Some((parameter, value)) =
+            component.solved.iter().find(|entry| relation_of(entry) == *relation)
+        {
             let (parameter, value) = (self.exact.ring.meaning(*parameter), self.readable(value));
             return self.graph().sub(parameter, value);
         }
@@ -187,11 +208,13 @@ impl Sheet<'_> {
         let jacobian = self.named_jacobian(&stem, &state).ok_or_else(Self::not_differentiable)?;
         let coefficients = self.define_coefficients(&Characteristic::of(&jacobian).coefficients);
         let rates = self.open_rates(family, &state).into_iter();
-        let mut conditions: Vec<_> = rates.map(|left| Relation { left, comparison: Comparison::Equal, right: Expr::ZERO }).collect();
+        let mut conditions: Vec<_> =
+            rates.map(|left| Relation { left, comparison: Comparison::Equal, right: Expr::ZERO }).collect();
         conditions.extend(self.sign_conditions(family));
         let test = match hopf_test(&coefficients).filter(|_| kind == Kind::Hopf) {
             Some((square, test)) => {
-                let (left, right) = (self.exact.ring.meaning(self.exact.omega_squared), self.readable(&square));
+                let (left, right) =
+                    (self.exact.ring.meaning(self.exact.omega_squared), self.readable(&square));
                 conditions.push(Relation { left, comparison: Comparison::Equal, right });
                 conditions.push(Relation { left, comparison: Comparison::Greater, right: Expr::ZERO });
                 test
@@ -199,7 +222,9 @@ impl Sheet<'_> {
             None => coefficients[self.dimension()].clone(),
         };
         if self.is_explicit(family) {
-            self.note("A condition that is too long to print expanded is given in steps; --keep makes it shorter.");
+            self.note(
+                "A condition that is too long to print expanded is given in steps; --keep makes it shorter.",
+            );
         } else {
             self.note_uneliminated();
             if kind == Kind::Singular {

@@ -9,6 +9,7 @@ mod forms;
 mod loci;
 mod parts;
 mod readable;
+mod reality;
 mod reproduction;
 mod sheet;
 mod stability;
@@ -25,7 +26,8 @@ pub use reproduction::reproduction_number;
 use sheet::Sheet;
 
 /// The work, for each second of the time limit, that one elimination may take before a longer but
-/// cheaper form is chosen. That is a few per cent of what fits, and it makes the choice independent of the clock.
+/// cheaper form is chosen. That is a few per cent of what fits, and it makes the choice
+/// independent of the clock.
 const EFFORT_PER_SECOND: f64 = 3e5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,7 +103,10 @@ pub fn derive(model: &Model, request: &Request) -> Result<Derivation, Error> {
             Subject::Forms => sheet.forms(),
             Subject::CharacteristicPolynomial => sheet.characteristic_polynomial()?,
             Subject::Hurwitz => sheet.hurwitz()?,
-            Subject::Equilibria => sheet.equilibria(),
+            Subject::Equilibria => {
+                let values: Vec<Expr> = varied.iter().map(|&index| model.parameters[index].exact).collect();
+                sheet.equilibria(&values)
+            }
             Subject::Fold => sheet.locus(Kind::Singular)?,
             Subject::Hopf => sheet.locus(Kind::Hopf)?,
             Subject::FirstLyapunov => sheet.coefficients(Kind::Hopf, request.unit)?,

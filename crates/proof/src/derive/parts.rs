@@ -7,7 +7,8 @@ use super::readable::lengths;
 use super::sheet::free_stem;
 use super::{Derivation, Formula};
 
-/// A part gets a name if it has at least this many leaves, and if that saves this many in all.
+/// A part gets a name if it has at least this many leaves, and if that saves this many in all. A call
+/// is harder on the eye than a sum, and needs less.
 const LEAST_LENGTH: usize = 5;
 const LEAST_SAVING: usize = 12;
 
@@ -42,9 +43,12 @@ fn common_parts(graph: &Graph, roots: &[Expr], definitions: &[Definition]) -> Ex
             0
         }
         .saturating_sub(1);
-        let saving = repeats.saturating_mul(lengths[&expr] - 1);
+        let saving = repeats.saturating_mul(lengths[&expr] - 1).min(LEAST_SAVING);
         let own_name = own_names.get(&expr).copied().filter(|_| lengths[&expr] > 2);
-        if own_name.is_some() || lengths[&expr] >= LEAST_LENGTH && saving >= LEAST_SAVING {
+        if own_name.is_some()
+            || lengths[&expr] + usize::from(is_call) >= LEAST_LENGTH
+                && saving * (1 + usize::from(is_call)) >= LEAST_SAVING
+        {
             chosen.insert(expr, own_name);
             printed = 1;
         }

@@ -70,7 +70,8 @@ impl Sheet<'_> {
     /// The function, which is factored, as a product or as a sum of fractions.
     fn shortest(&mut self, function: &RationalFunction) -> Expr {
         let product = self.product(function);
-        let has_denominator = !function.coefficient().is_integer() || function.factors().any(|power| power.1 < 0);
+        let has_denominator =
+            !function.coefficient().is_integer() || function.factors().any(|power| power.1 < 0);
         let sums_above = function.factors().filter(|power| power.1 > 0 && power.0.term_count() > 1);
         let terms = sums_above.fold(1, |terms: usize, (factor, exponent)| {
             terms.saturating_mul(factor.term_count().saturating_pow(exponent.unsigned_abs()))
@@ -96,8 +97,13 @@ impl Sheet<'_> {
         // A minus sign in front is worse, unless it stands before something as familiar as 1 - p.
         let can_turn = |&k: &usize| {
             let (factor, exponent) = factors[k];
-            let is_familiar = factor.term_count() == 2 && factor.variables().len() == 1 && !self.nominal(factor).is_nan();
-            exponent > 0 && exponent % 2 != 0 && !is_familiar && factor.terms().any(|term| term.1.is_negative())
+            let is_familiar = factor.variables().len() == 1
+                && factor.terms().all(|term| term.1.abs().is_one())
+                && !self.nominal(factor).is_nan();
+            exponent > 0
+                && exponent % 2 != 0
+                && !is_familiar
+                && factor.terms().any(|term| term.1.is_negative())
         };
         let preference = |&k: &usize| (self.nominal(factors[k].0).is_nan(), k);
         if coefficient.is_negative()
@@ -110,7 +116,8 @@ impl Sheet<'_> {
                 let power = self.exact.ring.power(factor.variables()[0], exponent.unsigned_abs() as usize);
                 return (power, exponent.signum());
             }
-            let [chosen, opposite] = if flipped { [-factor, factor.clone()] } else { [factor.clone(), -factor] };
+            let [chosen, opposite] =
+                if flipped { [-factor, factor.clone()] } else { [factor.clone(), -factor] };
             let sum = self.polynomial(&chosen);
             let graph = self.graph();
             if !summands(graph, sum).into_iter().all(|term| matches!(graph.node(term), Node::Neg(_))) {

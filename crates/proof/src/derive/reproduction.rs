@@ -251,7 +251,7 @@ impl Sheet<'_> {
             });
         }
         if degree > 2 {
-            let polynomial = self.in_powers(factor, radius);
+            let polynomial = self.in_powers(&coefficients, radius);
             return Err(Error::NoResult(format!(
                 "R0 has no closed form: it is the largest root of {}",
                 self.text(polynomial)
@@ -272,7 +272,11 @@ impl Sheet<'_> {
             let graph = self.graph();
             let slope = graph.derivative(radius, varied.symbol);
             let scaled = graph.mul(varied.symbol, slope);
-            let forms = [radius].into_iter().chain(name).map(|divisor| graph.div(scaled, divisor)).collect::<Vec<_>>();
+            let forms = [radius]
+                .into_iter()
+                .chain(name)
+                .map(|divisor| graph.div(scaled, divisor))
+                .collect::<Vec<_>>();
             let forms: Vec<Expr> = forms.into_iter().map(|form| self.without_powers_of_roots(form)).collect();
             let value = forms.iter().copied().min_by_key(|&form| self.length(form)).unwrap_or(forms[0]);
             self.define(&format!("sensitivity_{}", varied.name), value, "");

@@ -15,8 +15,8 @@ pub(super) struct Sheet<'a> {
     pub result: Derivation,
     /// The work that one elimination may take.
     pub effort: u64,
-/// The conditions given in named steps so far.
-pub sequences: usize,
+    /// The conditions given in named steps so far.
+    pub sequences: usize,
     /// The best way found to write each polynomial.
     pub written: FxHashMap<Polynomial, Expr>,
 }
@@ -26,7 +26,9 @@ impl<'a> Sheet<'a> {
         Self {
             exact: ExactSystem::new(system),
             result: Derivation::default(),
-            effort, sequences: 0, written: Default::default(),
+            effort,
+            sequences: 0,
+            written: Default::default(),
         }
     }
 
@@ -100,7 +102,7 @@ impl<'a> Sheet<'a> {
     /// Adds the formula of the Hopf frequency, and says what it is called.
     pub fn define_omega(&mut self, value: Expr) {
         let name = self.exact.ring.meaning(self.exact.omega);
-        
+
         self.note_renaming("omega", name);
         self.result.formulas.push(Formula {
             name,

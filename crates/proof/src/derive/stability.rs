@@ -5,7 +5,7 @@ use bifurc_expr::{Comparison, Expr, Relation};
 
 use super::equilibria::Listed;
 use super::readable::weight;
-use super::sheet::free_stem;
+use super::sheet::{free_stem, numbered};
 use super::{Error, Sheet};
 use crate::characteristic::{Characteristic, Matrix, hurwitz_determinants};
 use crate::locus::Component;
@@ -101,21 +101,13 @@ impl Sheet<'_> {
     pub fn characteristic_polynomial(&mut self) -> Result<(), Error> {
         let symbol = self.symbol("lambda");
         let lambda = self.exact.ring.declare(symbol, Sign::ANY);
-        let general = horner(&self.general_coefficients()?, lambda).numerator();
+        let general = self.general_coefficients()?;
         let value = self.in_powers(&general, lambda);
         self.define("charpoly", value, "the characteristic polynomial, at any state");
         for (family, factors) in self.factors_at_equilibria(lambda) {
             let mut product = Expr::ONE;
             for (factor, multiplicity) in &factors {
-                let mut sum = Expr::ZERO;
-                for (exponent, coefficient) in monic(factor, lambda).iter().rev().enumerate().rev() {
-                    let (coefficient, power) =
-                        (self.readable(coefficient), self.exact.ring.power(lambda, exponent));
-                    let term = self.graph().mul(coefficient, power);
-                    sum = super::readable::summands(self.graph(), term)
-                        .into_iter()
-                        .fold(sum, |s, t| self.graph().add(s, t));
-                }
+                let sum = self.in_powers(&monic(factor, lambda), lambda);
                 let power = self.graph().powi(sum, *multiplicity);
                 product = self.graph().mul(product, power);
             }
@@ -137,14 +129,9 @@ impl Sheet<'_> {
         let last = coefficients[coefficients.len() - 1].clone();
         let top = names.last().cloned().map_or(last.clone(), |below| below * last.clone());
         self.define_function(&format!("{stem}{}", self.dimension()), &top, "the Hurwitz determinants");
-        let conditions: Vec<String> = names
-            .iter()
-            .chain([&last])
-            .map(|name| self.readable(name))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .map(|name| format!("{} > 0", self.text(name)))
-            .collect();
+        let positive: Vec<Expr> = names.iter().chain([&last]).map(|name| self.readable(name)).collect();
+        let conditions: Vec<String> =
+            positive.iter().map(|&name| format!("{} > 0", self.text(name))).collect();
         self.note(format!(
             "All eigenvalues have negative real parts if and only if {}.",
             conditions.join(", ")
@@ -177,12 +164,15 @@ impl Sheet<'_> {
             let alternate =
                 |list: &[RationalFunction]| list[1..].iter().rev().step_by(2).cloned().collect::<Vec<_>>();
             for quantity in [alternate(&coefficients), alternate(&determinants)].concat() {
-                let test = self.sign_part(&self.shortened(component, &quantity));
-                let is_known = |known: &RationalFunction| existence.iter().any(|given| given.0 == *known);
-                if !self.exact.ring.sign(&test).may_be_positive() || is_known(&-test.clone()) {
+                let mut test = self.sign_part(&self.shortened(component, &quantity));
+                for (given, _) in &existence {
+                    let rest = given.inverse().map(|inverse| inverse * test.clone());
+                    test = rest.filter(|rest| rest.factors().all(|power| power.1 > 0)).unwrap_or(test);
+                }
+                if !self.exact.ring.sign(&test).may_be_positive() {
                     return None;
                 }
-                if test.as_constant().is_none() && !is_known(&test) && !tests.contains(&test) {
+                if test.as_constant().is_none() && !tests.contains(&test) {
                     tests.push(test);
                 }
             }
@@ -211,8 +201,7 @@ impl Sheet<'_> {
                     let all = if tests.len() == 1 { "this is" } else { "these are all" };
                     let description =
                         format!("at {}, if hyperbolic: stable if and only if {all} positive", family.title());
-                    let name =
-                        super::sheet::numbered(&format!("{stem}_E{}", family.first), index, tests.len());
+                    let name = numbered(&format!("{stem}_E{}", family.first), index, tests.len());
                     self.define_function(
                         &name,
                         test,

@@ -19,15 +19,15 @@ pub struct Component {
     /// Indeterminates and their values. None of them occurs anywhere else in the component.
     pub solved: Vec<(usize, RationalFunction)>,
     /// For each of `solved`, the value when it was found, which may hold those solved later.
-pub first_forms: Vec<RationalFunction>,
-pub equations: Vec<Equation>,
+    pub first_forms: Vec<RationalFunction>,
+    pub equations: Vec<Equation>,
     /// Factors that are assumed not to vanish.
     pub nonzero: Vec<Polynomial>,
     /// Functions that have one of the given signs.
     pub constraints: Vec<(RationalFunction, Sign)>,
     /// Whether it came from one factor of an equation while another was left free to vanish too.
-pub may_meet_another: bool,
-/// Roots that count as unknowns of their own, tied to their bases by equations.
+    pub may_meet_another: bool,
+    /// Roots that count as unknowns of their own, tied to their bases by equations.
     pub(super) roots: Vec<usize>,
 }
 
@@ -62,11 +62,12 @@ impl Component {
     /// Whether the equations force `polynomial` to vanish.
     pub fn annuls(&self, polynomial: &Polynomial) -> bool {
         let mut rest = polynomial.clone();
-        for Equation { polynomial, leader } in &self.equations {
+        for (index, Equation { polynomial, leader }) in self.equations.iter().enumerate() {
             if rest.divide(polynomial).is_some() {
                 return true;
             }
-            if let Some(leader) = *leader {
+            // The last remainder would be zero only for a multiple, and may be huge.
+            if let Some(leader) = leader.filter(|_| index + 1 < self.equations.len()) {
                 rest = rest.pseudo_remainder(polynomial, leader).0;
             }
         }

@@ -5,7 +5,10 @@ use bifurc_algebra::{Polynomial, RationalFunction, spend};
 use super::{Component, Equation};
 use crate::ring::{Ring, Sign};
 
+/// Up to this size, a factor that must not vanish is also tested through its square.
 const MAX_SQUARED_TERMS: usize = 8;
+/// A larger linear remainder stays an equation: putting its root in everywhere would cost more than the rest.
+const MAX_SOLVED_REMAINDER_TERMS: usize = 60;
 
 /// How far to go, and which way.
 #[derive(Clone, Debug, Default)]
@@ -13,8 +16,8 @@ pub struct Strategy {
     /// Parameters that may be solved for, once no unknown enters linearly.
     pub solvable: Vec<usize>,
     /// An unknown to eliminate after the others.
-pub last: Option<usize>,
-/// Cases that ask more than this many relations of the parameters are dropped.
+    pub last: Option<usize>,
+    /// Cases that ask more than this many relations of the parameters are dropped.
     pub codimension: usize,
     /// Solve for what enters linearly, and leave the other equations as they are.
     pub linear_only: bool,
@@ -138,9 +141,9 @@ impl Case {
             case.require_zero(ring, &product)?;
         }
         case.known.first_forms = known.first_forms;
-case.known.first_forms.push(value.clone());
-case.known.solved.push((variable, value));
-case.known.may_meet_another = known.may_meet_another;
+        case.known.first_forms.push(value.clone());
+        case.known.solved.push((variable, value));
+        case.known.may_meet_another = known.may_meet_another;
         case.known.roots = roots;
         Some(case)
     }
@@ -224,7 +227,7 @@ impl Decomposer<'_> {
                 let mut next = case.clone();
                 next.known.nonzero.extend_from_slice(&case.pending[index][..chosen]);
                 next.known.may_meet_another |= chosen + 1 < case.pending[index].len();
-next.pending[index] = vec![case.pending[index][chosen].clone()];
+                next.pending[index] = vec![case.pending[index][chosen].clone()];
                 next
             };
             return Some((0..case.pending[index].len()).map(choose).collect());
@@ -264,6 +267,7 @@ next.pending[index] = vec![case.pending[index][chosen].clone()];
                 let is_parameter = !self.unknowns.contains(&variable);
                 if is_parameter && !self.strategy.solvable.contains(&variable)
                     || polynomial.degree(variable) > 1
+                    || case.focus.is_some() && polynomial.term_count() > MAX_SOLVED_REMAINDER_TERMS
                     || self.hides(case, polynomial, variable)
                 {
                     continue;
@@ -274,9 +278,16 @@ next.pending[index] = vec![case.pending[index][chosen].clone()];
                 let degree: usize = case.plain().map(|other| other.degree(variable)).sum();
                 let size = polynomial.term_count() * degree + initial.term_count();
                 // A variable that was split off as a factor, such as the infected, is the natural one to keep.
-let is_kept = case.known.nonzero.contains(&Polynomial::variable(variable));
-let is_last = self.strategy.last == Some(variable);
-let cost = (is_parameter, is_last, is_hidden, is_kept, !case.cannot_vanish(self.ring, &initial), size);
+                let is_kept = case.known.nonzero.contains(&Polynomial::variable(variable));
+                let is_last = self.strategy.last == Some(variable);
+                let cost = (
+                    is_parameter,
+                    is_last,
+                    is_hidden,
+                    is_kept,
+                    !case.cannot_vanish(self.ring, &initial),
+                    size,
+                );
                 choices.push((cost, std::cmp::Reverse(variable), index));
             }
         }
@@ -320,7 +331,12 @@ let cost = (is_parameter, is_last, is_hidden, is_kept, !case.cannot_vanish(self.
         candidates.min_by_key(|&variable| {
             let degrees =
                 case.plain().map(|polynomial| polynomial.degree(variable)).filter(|&degree| degree > 0);
-            (self.strategy.last == Some(variable), degrees.clone().count() > 1, degrees.sum::<usize>(), std::cmp::Reverse(variable))
+            (
+                self.strategy.last == Some(variable),
+                degrees.clone().count() > 1,
+                degrees.sum::<usize>(),
+                std::cmp::Reverse(variable),
+            )
         })
     }
 

@@ -43,7 +43,7 @@ pub struct ExactSystem<'a> {
 impl<'a> ExactSystem<'a> {
     pub fn new(system: &'a System) -> Self {
         let mut ring = Ring::new(system.graph.clone());
-        ring.splits_powers = true;
+
         let declare = |varied: &bifurc_model::Varied| {
             let is_positive = varied.value > 0.0 && varied.range.is_none_or(|range| range[0] >= 0.0);
             ring.declare(varied.symbol, if is_positive { Sign::POSITIVE } else { Sign::ANY })
@@ -80,12 +80,14 @@ impl<'a> ExactSystem<'a> {
         let is_rate = |&value: &Expr| {
             open.convert(value).is_some_and(|function| {
                 let is_transcendental = |&atom: &usize| {
-                    open.relation(atom).is_none() && open.symbols_under(atom).iter().any(|x| self.state.contains(x))
+                    open.relation(atom).is_none()
+                        && open.symbols_under(atom).iter().any(|x| self.state.contains(x))
                 };
                 open.sign(&function) == Sign::POSITIVE && function.variables().iter().any(is_transcendental)
             })
         };
-        let mut rates: Vec<Expr> = self.system.definitions.iter().map(|definition| definition.value).filter(is_rate).collect();
+        let mut rates: Vec<Expr> =
+            self.system.definitions.iter().map(|definition| definition.value).filter(is_rate).collect();
         rates.sort_unstable();
         rates.into_iter().for_each(|rate| self.ring.seal(rate));
     }

@@ -118,15 +118,10 @@ impl Ring {
                 .then(|| self.root(base, value, degree).powi(power))
                 .or_else(|| (sign.may_be_zero() && power > 0).then(RationalFunction::default));
         }
-        let is_fraction = exponent.as_constant().is_some_and(|fraction| !fraction.is_integer());
-        let own_sign = match (sign.may_be_negative() && !is_fraction, sign.may_be_zero()) {
-            (true, _) => Sign::ANY,
-            (false, true) => Sign::NON_NEGATIVE,
-            (false, false) => Sign::POSITIVE,
-        };
+        let own_sign = if sign == Sign::POSITIVE { sign } else { Sign::NON_NEGATIVE };
         // Derivatives lower the exponent by whole numbers, and all of them should share one atom.
-        let splits = !value.is_zero() && (self.splits_powers || !sign.may_be_zero());
-        for (index, known) in self.indeterminates.iter().enumerate().filter(|_| splits) {
+
+        for (index, known) in self.indeterminates.iter().enumerate().filter(|_| !value.is_zero()) {
             if let (Node::Pow(..), Meaning::Opaque { operands }) =
                 (self.graph.node(known.expr), &known.meaning)
                 && operands[0] == value
@@ -139,7 +134,9 @@ impl Ring {
         if exponent.as_constant().is_some() && value.is_zero() {
             return None;
         }
-        Some(self.opaque(expr, own_sign))
+        // Only a whole exponent that is too large to expand allows a negative base.
+        let is_whole = exponent.as_constant().is_some_and(Rational::is_integer);
+        Some(self.opaque(expr, if is_whole { Sign::ANY } else { own_sign }))
     }
 
     fn root(&mut self, base: Expr, value: RationalFunction, degree: i64) -> RationalFunction {

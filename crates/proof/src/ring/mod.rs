@@ -1,8 +1,9 @@
 //! Expressions as rational functions, and back.
 //!
 //! Whatever is not rational, such as `exp(x)` or `I^p`, becomes one more indeterminate: an *atom*.
-//! A converted expression equals the original wherever that is defined. Atoms are treated as
-//! independent, so an identity between conversions is true, but a true identity may be missed.
+//! A converted expression equals the original wherever both are defined; the base of a real power is
+//! taken not to be negative. Atoms are treated as independent, so an identity between conversions is
+//! true, but a true identity may be missed.
 
 mod convert;
 mod sign;
@@ -21,8 +22,8 @@ enum Meaning {
         degree: usize,
     },
     /// A whole expression that is not looked into.
-Sealed,
-/// Any other operation; `operands` are those that have a value.
+    Sealed,
+    /// Any other operation; `operands` are those that have a value.
     Opaque {
         operands: Vec<RationalFunction>,
     },
@@ -42,15 +43,14 @@ struct Indeterminate {
 #[derive(Clone, Debug)]
 pub struct Ring {
     pub graph: Graph,
-    /// Write `x^(p + 1)` as `x x^p` even if `x` may be zero, where `x^p` can be undefined.
-    pub splits_powers: bool,
+
     indeterminates: Vec<Indeterminate>,
     converted: ExprMap<Option<RationalFunction>>,
 }
 
 impl Ring {
     pub fn new(graph: Graph) -> Self {
-        Self { graph, splits_powers: false, indeterminates: Vec::new(), converted: ExprMap::default() }
+        Self { graph, indeterminates: Vec::new(), converted: ExprMap::default() }
     }
 
     /// Makes `symbol`, which must not have been converted yet, the next indeterminate, and assumes its
@@ -103,7 +103,12 @@ impl Ring {
     }
 
     /// The derivative by `variable`, also through the atoms that are not `independent`.
-    pub fn derivative(&mut self, polynomial: &Polynomial, variable: usize, independent: &[usize]) -> Option<RationalFunction> {
+    pub fn derivative(
+        &mut self,
+        polynomial: &Polynomial,
+        variable: usize,
+        independent: &[usize],
+    ) -> Option<RationalFunction> {
         let mut sum = RationalFunction::from(&polynomial.derivative(variable));
         for atom in polynomial.variables() {
             if !independent.contains(&atom) && self.symbols_under(atom).contains(&variable) {
@@ -128,10 +133,19 @@ impl Ring {
             if !independent.contains(&atom) && self.symbols_under(atom).contains(&variable) {
                 let replacement = [(self.meaning(variable), self.expression(value))].into_iter().collect();
                 let moved = self.graph.substitute(&[self.meaning(atom)], &replacement)[0];
+                let moved = self.with_simple_operands(moved);
                 result = result.substitute(atom, &self.convert(moved)?)?;
             }
         }
         Some(result)
+    }
+
+    fn with_simple_operands(&mut self, expr: Expr) -> Expr {
+        let node = self.graph.node(expr);
+        let simplify =
+            |operand: Expr| (operand, self.convert(operand).map_or(operand, |value| self.expression(&value)));
+        let simple: ExprMap<Expr> = node.operands().into_iter().map(simplify).collect();
+        self.graph.rebuild(node, |operand| simple[&operand]).unwrap_or(expr)
     }
 
     /// The function as a quotient of products of expanded polynomials.

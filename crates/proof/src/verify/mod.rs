@@ -17,7 +17,7 @@ mod refine;
 mod roots;
 mod sample;
 mod setting;
-mod solver;
+pub(crate) mod solver;
 mod spectrum;
 mod term;
 mod wording;
