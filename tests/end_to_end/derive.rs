@@ -251,7 +251,10 @@ fn exponentials_leave_the_state_in_and_say_so() {
     let sandbox = case("morris-lecar");
     let derived = sandbox.json("derive fold model.ron");
     assert!(derived["notes"].to_string().contains("v cannot be eliminated"));
-    assert!(!derived["formulas"].to_string().contains("0.1"), "a number is written as a decimal");
+    assert!(
+        names(&derived).iter().all(|name| !formula(&derived, name).contains('.')),
+        "a number is written as a decimal"
+    );
     for (_, mut at) in special(&[sandbox.json("sweep model.ron --vary y")], "fold") {
         let on = value_at(&derived, "fold", &at);
         at["v"] = (at["v"].as_f64().unwrap() + 0.01).into();

@@ -135,8 +135,8 @@ impl Sheet<'_> {
         self.attach(conditions);
     }
 
-    /// The real roots in words, if putting in the parameters' `values` leaves one indeterminate.
-    fn real_roots(&mut self, polynomial: &Polynomial, values: &[Expr]) -> Option<String> {
+    /// The real roots of an allowed sign in words, if the parameters' `values` leave only `leader`.
+    fn real_roots(&mut self, polynomial: &Polynomial, leader: usize, values: &[Expr]) -> Option<String> {
         let mut function = RationalFunction::from(polynomial);
         for (&parameter, &value) in self.exact.parameters.iter().zip(values) {
             function = function.substitute(parameter, &self.exact.ring.convert(value)?)?;
@@ -151,7 +151,10 @@ impl Sheet<'_> {
             let rounded: f64 = format!("{:.9e}", root.lower().to_f64()).parse().unwrap_or(f64::NAN);
             rounded.to_string()
         };
-        let roots: Vec<String> = function.numerator().real_roots()?.into_iter().map(write).collect();
+        let mut roots = function.numerator().real_roots().filter(|_| function.contains(leader))?;
+        let may_be_negative = self.exact.ring.sign(&RationalFunction::variable(leader)).may_be_negative();
+        roots.retain(|root| may_be_negative || !root.lower().is_negative());
+        let roots: Vec<String> = roots.into_iter().map(write).collect();
         Some(if roots.is_empty() { "none".into() } else { roots.join(", ") })
     }
 
@@ -167,9 +170,10 @@ impl Sheet<'_> {
                     let unknown = self.text(self.exact.ring.meaning(leader));
                     let coefficients: Vec<_> =
                         polynomial.coefficients(leader).iter().rev().map(RationalFunction::from).collect();
-                    let roots = attempt(self.effort / 16, || self.real_roots(polynomial, values)).flatten();
+                    let roots =
+                        attempt(self.effort / 16, || self.real_roots(polynomial, leader, values)).flatten();
                     let roots = roots.map_or_else(String::new, |roots| {
-                        format!(" (its real roots at the given parameters: {roots})")
+                        format!(" (its admissible roots at the given parameters: {roots})")
                     });
                     (self.in_powers(&coefficients, leader), format!("a polynomial in {unknown}{roots}"))
                 }

@@ -44,6 +44,17 @@ pub enum Subject {
     ReproductionNumber,
 }
 
+impl Subject {
+    /// The most variables for which the dense matrices and the monomials are sure to fit in memory.
+    fn max_dimension(self) -> usize {
+        match self {
+            Self::Jacobian | Self::Forms => 2000,
+            Self::Equilibria | Self::ReproductionNumber => 500,
+            _ => 64,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Request {
     pub subject: Subject,
@@ -94,6 +105,12 @@ pub enum Error {
 }
 
 pub fn derive(model: &Model, request: &Request) -> Result<Derivation, Error> {
+    let (count, most) = (model.variables.len(), request.subject.max_dimension());
+    if count > most {
+        return Err(Error::NoResult(format!(
+            "these formulas are derived for up to {most} variables, and the model has {count}"
+        )));
+    }
     let (varied, system) = symbols::system(model, request.keep.as_deref())?;
     let effort = (request.timeout.as_secs_f64() * EFFORT_PER_SECOND) as u64;
     let mut derivation = Budget::new(request.timeout).run(|| {
