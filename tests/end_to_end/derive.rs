@@ -239,6 +239,13 @@ fn a_locus_where_a_divisor_vanishes_is_not_lost() {
 }
 
 #[test]
+fn a_vertical_branch_is_no_fold() {
+    let derived = Sandbox::with_spec(r#"Model(parameters: { "a": -1 }, equations: { "x": "a*x" })"#)
+        .json("derive fold model.ron");
+    assert_eq!(["fold", "branch"].map(|name| formula(&derived, name)), ["1", "a"]);
+}
+
+#[test]
 fn loci_without_real_points_are_left_out() {
     assert_eq!(formula(&case("xiao-ruan").json("derive hopf model.ron"), "hopf"), "1");
     assert_eq!(formula(&case("lorenz63").json("derive fold model.ron"), "fold"), "1");

@@ -76,13 +76,18 @@ impl Sheet<'_> {
         self.note(format!("There is no {points}, unless the parameters satisfy more than {count}."));
     }
 
+    /// Whether a component has more equations than it takes to fix its unknowns.
+    fn is_overdetermined(&self, kind: Kind, component: &Component) -> bool {
+        let unknowns = self.dimension() + component.roots().len() + usize::from(kind == Kind::Hopf);
+        component.solved.len() + component.equations.len() > unknowns
+    }
+
     /// The relation of a component that says most about the parameters; zero if it asks nothing of them.
     fn leading_relation(&self, kind: Kind, component: &Component) -> Polynomial {
         let solved = component.solved.iter().rev().filter(|entry| self.exact.parameters.contains(&entry.0));
         let equations = component.equations.iter().rev().map(|equation| equation.polynomial.clone());
         let relations = equations.chain(solved.map(relation_of));
-        let unknowns = self.dimension() + component.roots().len() + usize::from(kind == Kind::Hopf);
-        let is_overdetermined = component.solved.len() + component.equations.len() > unknowns;
+        let is_overdetermined = self.is_overdetermined(kind, component);
         let leading = relations.min_by_key(|relation| self.exact.has_state(&relation.into()));
         leading
             .filter(|relation| is_overdetermined || !self.exact.has_state(&relation.into()))
@@ -136,7 +141,10 @@ impl Sheet<'_> {
     fn closed_pieces(&mut self, kind: Kind, family: &Family, solvable: &[usize]) -> Option<Vec<Piece>> {
         let mut pieces = Vec::new();
         for component in self.components(kind, family, solvable)? {
-            let is_crossing = kind == Kind::Singular && self.is_crossing(&family.component, &component)?;
+            // A continuum of equilibria at special parameters is a vertical branch, not a fold.
+            let is_crossing = kind == Kind::Singular
+                && (!self.is_overdetermined(kind, &component)
+                    || self.is_crossing(&family.component, &component)?);
             pieces.push(Piece {
                 relation: Some(self.leading_relation(kind, &component)),
                 component,
