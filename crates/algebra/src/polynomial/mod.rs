@@ -103,7 +103,7 @@ impl Polynomial {
     }
 
     /// The sums of the terms whose `(indeterminate, exponent)` pairs have the same key, by descending key.
-    pub fn grouped(&self, key: &dyn Fn(&[(usize, usize)]) -> usize) -> Vec<Self> {
+    pub fn grouped(&self, key: impl Fn(&[(usize, usize)]) -> usize) -> Vec<Self> {
         spend(self.terms.len());
         let mut groups: BTreeMap<usize, Self> = BTreeMap::new();
         for term in &self.terms {

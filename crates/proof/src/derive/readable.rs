@@ -154,15 +154,17 @@ impl Sheet<'_> {
         let (numerator, denominator) =
             (function.numerator(), function.partition(|_, exponent| exponent < 0).0);
         let below = denominator * function.coefficient().denominator().inverse()?.into();
-        let split = |key: &dyn Fn(&[(usize, usize)]) -> usize| {
-            let parts = numerator.grouped(key);
+        let split = |parts: Vec<Polynomial>| {
             let fraction = |part: &Polynomial| (RationalFunction::from(part) * below.clone()).factored();
             (parts.len() > 1).then(|| parts.iter().map(fraction).collect::<Vec<_>>())
         };
-        let by_power = numerator.variables().into_iter().filter_map(|variable| {
-            split(&|powers| powers.iter().find(|power| power.0 == variable).map_or(0, |power| power.1))
-        });
-        let by_degree = split(&|powers| powers.iter().map(|power| power.1).sum());
+        let by_power =
+            numerator.variables().into_iter().filter_map(|variable| {
+                split(numerator.grouped(|powers| {
+                    powers.iter().find(|power| power.0 == variable).map_or(0, |power| power.1)
+                }))
+            });
+        let by_degree = split(numerator.grouped(|powers| powers.iter().map(|power| power.1).sum()));
         let parts = by_power.chain(by_degree).min_by_key(|parts| parts.iter().map(weight).sum::<usize>())?;
         let written: Vec<Expr> = parts.iter().map(|part| self.shortest(part)).collect();
         let terms = written.into_iter().flat_map(|part| summands(&mut self.exact.ring.graph, part)).collect();
