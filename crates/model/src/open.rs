@@ -36,7 +36,7 @@ impl Model {
                 error.help("save it as plain text; an archive or a compressed file must be unpacked first")
             );
         }
-        let text = text.replace("\r\n", "\n").replace(['\r', '\u{2028}', '\u{2029}'], "\n");
+        let text = with_plain_line_ends(text);
         let path = Path::new(file_name);
         let mut model = Model::empty(path.file_stem().and_then(OsStr::to_str).unwrap_or(file_name));
         let extension = path.extension().and_then(OsStr::to_str).unwrap_or_default().to_lowercase();
@@ -50,6 +50,16 @@ impl Model {
         };
         read(&mut model, file_name, text)?;
         Ok(model)
+    }
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    const OTHERS: [char; 3] = ['\r', '\u{2028}', '\u{2029}'];
+    // A search for one character is far faster than for any of several, and mostly finds none.
+    if OTHERS.iter().any(|&end| text.contains(end)) {
+        text.replace("\r\n", "\n").replace(OTHERS, "\n")
+    } else {
+        text.into()
     }
 }
 

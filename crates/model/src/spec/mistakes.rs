@@ -79,12 +79,16 @@ fn string_length(text: &str, opening: char) -> Option<usize> {
 
 /// Replaces typographic quotes, signs and spaces outside strings and comments, one for one.
 pub(super) fn with_plain_punctuation(text: String) -> String {
-    if text.is_ascii() {
+    if text.lines().all(|line| line.is_ascii() || line.chars().all(|c| plain_character(c) == c)) {
         return text;
     }
     let mut plain = String::with_capacity(text.len());
     for (piece, span) in pieces(&text) {
         let part = &text[span];
+        if part.is_ascii() {
+            plain.push_str(part);
+            continue;
+        }
         let is_edge = |at: usize, c: char| at == 0 || at + c.len_utf8() == part.len();
         plain.extend(part.char_indices().map(|(at, c)| match piece {
             Piece::Other => plain_character(c),

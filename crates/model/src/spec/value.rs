@@ -26,7 +26,7 @@ impl<'a> Value<'a> {
     /// The value without the comments around it.
     fn bare(self) -> &'a str {
         let text = self.0.get_ron().trim();
-        if !text.contains("//") && !text.contains("/*") {
+        if !text.contains('/') {
             return text;
         }
         let mut parts = significant(text);
