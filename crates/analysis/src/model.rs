@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use bifurc_expr::{Expr, Graph, Tape};
+use bifurc_expr::{Expr, Graph, ParseError, Tape};
 use bifurc_model::System;
 use bifurc_report::{Command, Outcome};
 
@@ -105,9 +105,13 @@ impl Model {
     /// The value of an expression in the parameters, such as `1/3` or `2*pi/omega`.
     pub fn evaluate(&self, expression: &str) -> Result<f64, Error> {
         let refusal = |cause: &str| refusal(format!("cannot evaluate `{expression}`: {cause}"));
+        let explain = |error: ParseError| match error.help {
+            Some(help) => refusal(&format!("{}; {help}", error.message)),
+            None => refusal(&error.message),
+        };
         let mut graph = self.inner.graph.clone();
         let expr =
-            graph.parse(expression, &mut self.inner.scope()).map_err(|error| refusal(&error.message))?;
+            graph.parse(expression, &mut self.inner.scope()).map_err(explain)?;
         let value = Some(self.numbers(&graph, &[expr])[0]).filter(|value| value.is_finite());
         value.ok_or_else(|| refusal("it must be a finite number, in parameters alone"))
     }

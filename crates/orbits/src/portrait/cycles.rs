@@ -62,8 +62,10 @@ pub(super) fn find(subject: &Subject, frame: &Frame, known: Vec<LimitCycle>) -> 
     let field = VectorField::new(system);
     let simulator = Simulator::new(&field);
 
-    let around = |state: &Vec<f64>| RADII.map(|radius| separatrices::beside(frame, state, radius));
-    let starts = subject.equilibria.iter().flat_map(around).chain(frame.scattered_states(SCATTERED_STARTS));
+    // Only in the plane does a cycle hide what is inside it from what is outside.
+    let radii = RADII.into_iter().step_by(if dimension == 2 { 1 } else { 3 });
+    let around = |state| radii.clone().map(move |radius| separatrices::beside(frame, state, radius));
+    let starts = subject.equilibria.iter().map(Vec::as_slice).flat_map(around).chain(frame.scattered_states(SCATTERED_STARTS));
     let directions: &[f64] = if dimension == 2 { &[1.0, -1.0] } else { &[1.0] };
     let runs: Vec<(Vec<f64>, f64)> = starts
         .chain(subject.initial.clone())

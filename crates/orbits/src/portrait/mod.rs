@@ -99,12 +99,16 @@ impl Subject<'_> {
                 scattered.map(|start| Launch { length: FLOW_LENGTH, ..Launch::new(Role::Flow, start) }),
             );
         }
-        let solve = |launch: &Launch| (launch.role, Tracer::new(&flow, &frame).sketch(launch));
+        let outline = |&LimitCycle { period, is_stable, ref states, .. }: &LimitCycle| {
+            (Role::Cycle { period, is_stable }, Sketch::through(states, &mut Lens::new(&frame)))
+        };
+        let outlines: Vec<(Role, Sketch)> = cycles.iter().map(outline).collect();
+        let solve = |launch: &Launch| {
+            let limits = outlines.iter().map(|(_, sketch)| sketch);
+            (launch.role, Tracer::new(&flow, &frame).sketch(launch, limits))
+        };
         let mut sketches: Vec<(Role, Sketch)> = launches.par_iter().map(solve).collect();
-        for &LimitCycle { period, is_stable, ref states, .. } in &cycles {
-            sketches
-                .push((Role::Cycle { period, is_stable }, Sketch::through(states, &mut Lens::new(&frame))));
-        }
+        sketches.extend(outlines);
         if is_planar {
             let streamlines = streamlines::fill(&flow, &frame, sketches.iter().map(|(_, sketch)| sketch));
             sketches.extend(streamlines.into_iter().map(|sketch| (Role::Flow, sketch)));

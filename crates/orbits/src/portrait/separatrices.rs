@@ -12,9 +12,11 @@ use super::{Launch, Role};
 const OFFSET: f64 = 1e-5;
 /// The same for a solution that spirals out, which would take long to get away from closer by.
 const SPIRAL_OFFSET: f64 = 0.02;
+/// The same for a solution that circles or spirals in, and so claims room on all sides.
+const FOCUS_OFFSET: f64 = 0.3;
 
 /// Both halves of each invariant manifold of `equilibrium` that is a curve; and, if it repels in more
-/// directions than one, a solution that leaves it.
+/// directions than one or is a focus or a centre, a solution from beside it.
 pub fn from(frame: &Frame, equilibrium: &[f64]) -> Vec<Launch> {
     let (field, mut launches) = (frame.field, Vec::new());
     let mut linear = Linearizer::new(field);
@@ -39,6 +41,8 @@ pub fn from(frame: &Frame, equilibrium: &[f64]) -> Vec<Launch> {
     }
     if unstable.len() > 1 {
         launches.push(Launch::new(Role::Flow, beside(frame, equilibrium, SPIRAL_OFFSET)));
+    } else if unstable.is_empty() && eigenvalues.iter().any(|value| value.im != 0.0) {
+        launches.push(Launch::new(Role::Flow, beside(frame, equilibrium, FOCUS_OFFSET)));
     }
     launches
 }

@@ -8,6 +8,8 @@ use super::frame::Frame;
 const SLACK: f64 = 1e-9;
 /// How far a drawn line may be from its curve, as a part of the frame.
 const DEVIATION: f64 = 3e-4;
+/// Lines this close, as a part of the frame, touch in a plot.
+const CLOSE: f64 = 4e-3;
 
 /// Points with one value for each shown variable.
 pub type Polyline = Vec<Vec<f64>>;
@@ -17,6 +19,13 @@ pub type Place = [f64; 3];
 
 pub fn distance(a: Place, b: Place) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
+}
+
+/// The distance of `point` from the segment between `a` and `b`.
+fn offset(point: Place, a: Place, b: Place) -> f64 {
+    let product: f64 = (0..3).map(|axis| (point[axis] - a[axis]) * (b[axis] - a[axis])).sum();
+    let along = (product / distance(a, b).powi(2).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    distance(point, [0, 1, 2].map(|axis| a[axis] + along * (b[axis] - a[axis])))
 }
 
 /// A state as a frame sees it.
@@ -119,6 +128,15 @@ impl Sketch {
         state.clone_into(&mut self.last_state);
     }
 
+    /// Drops the end of the curve, as far back as it stays close to `limit`, which it would hide.
+    pub fn trim(&mut self, limit: &Self) {
+        let Some(stretch) = self.stretches.last_mut().filter(|_| self.was_visible) else { return };
+        let chords: Vec<&[Spot]> = limit.stretches.iter().flat_map(|spots| spots.windows(2)).collect();
+        let is_close = |spot: &Spot| chords.iter().any(|ends| offset(spot.place, ends[0].place, ends[1].place) < CLOSE);
+        let last_apart = stretch.iter().rposition(|spot| !is_close(spot)).unwrap_or(0);
+        stretch.truncate(last_apart + 2);
+    }
+
     /// Turns the curve round, so that it goes on from `start`, the state at which it began.
     pub fn reverse(&mut self, start: &[f64], lens: &mut Lens) {
         self.stretches.reverse();
@@ -148,15 +166,8 @@ fn simplified(spots: &[Spot]) -> impl Iterator<Item = &Spot> {
     while let Some((first, last)) = pending.pop() {
         (is_kept[first], is_kept[last]) = (true, true);
         let (a, b) = (spots[first].place, spots[last].place);
-        let squared_length = distance(a, b).powi(2).max(f64::MIN_POSITIVE);
-        let offset = |index: usize| {
-            let point = spots[index].place;
-            let along = (0..3).map(|axis| (point[axis] - a[axis]) * (b[axis] - a[axis])).sum::<f64>()
-                / squared_length;
-            distance(point, [0, 1, 2].map(|axis| a[axis] + along.clamp(0.0, 1.0) * (b[axis] - a[axis])))
-        };
-        let furthest =
-            (first + 1..last).map(|index| (offset(index), index)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let offsets = (first + 1..last).map(|index| (offset(spots[index].place, a, b), index));
+        let furthest = offsets.max_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((_, index)) = furthest.filter(|(offset, _)| *offset > DEVIATION) {
             pending.extend([(first, index), (index, last)]);
         }

@@ -90,7 +90,8 @@ impl<'a> Tracer<'a> {
         is_bounded.then_some(extent)
     }
 
-    pub fn sketch(&mut self, launch: &Launch) -> Sketch {
+    /// The solution, up to where it has merged with one of `cycles`.
+    pub fn sketch<'b>(&mut self, launch: &Launch, cycles: impl Iterator<Item = &'b Sketch>) -> Sketch {
         let (mut sketch, mut length, mut last) = (Sketch::default(), 0.0, None);
         self.follow(&launch.start, launch.direction, &mut |state, spot, lens| {
             sketch.push(state, spot, lens);
@@ -98,6 +99,7 @@ impl<'a> Tracer<'a> {
             length += if spot.is_visible { stride } else { 0.0 };
             remoteness(spot.place) < ESCAPE && length < launch.length
         });
+        cycles.for_each(|cycle| sketch.trim(cycle));
         if launch.direction < 0.0 {
             sketch.reverse(&launch.start, &mut self.lens);
         }
