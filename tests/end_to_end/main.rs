@@ -16,6 +16,7 @@ mod report;
 mod simulate;
 mod spec;
 mod theses;
+mod stored;
 mod threads;
 mod units;
 mod verify;

@@ -65,7 +65,7 @@ pub(super) fn find(subject: &Subject, frame: &Frame, known: Vec<LimitCycle>) -> 
     // Only in the plane does a cycle hide what is inside it from what is outside.
     let radii = RADII.into_iter().step_by(if dimension == 2 { 1 } else { 3 });
     let around = |state| radii.clone().map(move |radius| separatrices::beside(frame, state, radius));
-    let starts = subject.equilibria.iter().map(Vec::as_slice).flat_map(around).chain(frame.scattered_states(SCATTERED_STARTS));
+    let starts = subject.equilibria.iter().map(Vec::as_slice).flat_map(around).chain(subject.scattered_states(frame, SCATTERED_STARTS));
     let directions: &[f64] = if dimension == 2 { &[1.0, -1.0] } else { &[1.0] };
     let runs: Vec<(Vec<f64>, f64)> = starts
         .chain(subject.initial.clone())

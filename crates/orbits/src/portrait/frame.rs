@@ -130,7 +130,11 @@ impl<'a> Frame<'a> {
             domains[face.coordinate][usize::from(face.upper)] = bound;
         }
         // Equilibria that are few, or not isolated, say little about where the action is.
-        let is_sparse = subject.has_continuum || field.dimension() == 1 && subject.equilibria.len() < 2;
+        let is_sparse = match field.dimension() {
+            1 => subject.has_continuum || subject.equilibria.len() < 2,
+            2 => subject.has_continuum,
+            _ => subject.has_continuum && subject.initial.is_none(),
+        };
         let scale = |variable: usize, extent: &Extent| {
             let (domain, wish) = (domains[variable], subject.wishes[variable]);
             let takes_domain = is_sparse && !wish.log && (domain[1] - domain[0]).is_finite();

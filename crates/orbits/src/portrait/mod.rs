@@ -94,7 +94,7 @@ impl Subject<'_> {
                     launch.length = SEPARATRIX_LENGTH;
                 }
             }
-            let scattered = frame.scattered_states(SPATIAL_LINES).into_iter();
+            let scattered = self.scattered_states(&frame, SPATIAL_LINES).into_iter();
             launches.extend(
                 scattered.map(|start| Launch { length: FLOW_LENGTH, ..Launch::new(Role::Flow, start) }),
             );
@@ -171,6 +171,22 @@ impl Subject<'_> {
         for reached in launches.par_iter().filter_map(scout).collect::<Vec<_>>() {
             extent.join(&reached);
         }
+    }
+
+    /// States spread over `frame`. As a domain such as a simplex fills little of it, each is drawn towards a
+    /// state of the domain until it is inside.
+    fn scattered_states(&self, frame: &Frame, count: usize) -> Vec<Vec<f64>> {
+        let (mut lens, mut states) = (Lens::new(frame), frame.scattered_states(count));
+        let Some(anchor) = self.initial.as_ref().or(self.equilibria.last()) else { return states };
+        for state in &mut states {
+            for _ in 0..20 {
+                if lens.look(state).is_in_domain {
+                    break;
+                }
+                state.iter_mut().zip(anchor).for_each(|(value, anchor)| *value += 0.2 * (anchor - *value));
+            }
+        }
+        states
     }
 
     fn launches(&self, frame: &Frame) -> Vec<Launch> {

@@ -66,7 +66,7 @@ impl<'a> Tracer<'a> {
                     return Break(());
                 }
                 idle_distance += distance(last.place, spot.place);
-                if covered.insert(spot.place.map(|x| (x / SPACING).floor() as i64)) {
+                if covered.insert(cell(spot.place, SPACING)) {
                     (idle_steps, idle_distance) = (0, 0.0);
                 }
                 last = spot;
@@ -92,12 +92,13 @@ impl<'a> Tracer<'a> {
 
     /// The solution, up to where it has merged with one of `cycles`.
     pub fn sketch<'b>(&mut self, launch: &Launch, cycles: impl Iterator<Item = &'b Sketch>) -> Sketch {
-        let (mut sketch, mut length, mut last) = (Sketch::default(), 0.0, None);
+        let (mut sketch, mut ink) = (Sketch::default(), Ink::default());
+        let is_planar = self.lens.frame.field.dimension() == 2;
         self.follow(&launch.start, launch.direction, &mut |state, spot, lens| {
             sketch.push(state, spot, lens);
-            let stride = last.replace(spot.place).map_or(0.0, |last| distance(last, spot.place));
-            length += if spot.is_visible { stride } else { 0.0 };
-            remoteness(spot.place) < ESCAPE && length < launch.length
+            // In space, turns that lie close may yet part, as on a strange attractor.
+            let blots = ink.add(spot) && is_planar;
+            remoteness(spot.place) < ESCAPE && ink.length < launch.length && !blots
         });
         cycles.for_each(|cycle| sketch.trim(cycle));
         if launch.direction < 0.0 {
@@ -105,4 +106,38 @@ impl<'a> Tracer<'a> {
         }
         sketch
     }
+}
+
+/// How much of a line has been drawn, and whether it is going over its own track.
+#[derive(Default)]
+struct Ink {
+    length: f64,
+    last: Option<Place>,
+    cells: HashSet<[i64; 3]>,
+    /// The length and the number of cells when the present stretch began.
+    stretch: (f64, usize),
+}
+
+impl Ink {
+    /// Turns of a spiral that are closer than this run together in a plot.
+    const GAP: f64 = 0.005;
+    const CELL: f64 = 0.015;
+    const STRETCH: f64 = 1.5;
+
+    /// Draws on to `spot`. True if the last stretch covered less new ground than turns at [`Self::GAP`] would.
+    fn add(&mut self, spot: Spot) -> bool {
+        let Some(last) = self.last.replace(spot.place).filter(|_| spot.is_visible) else { return false };
+        self.length += distance(last, spot.place);
+        self.cells.insert(cell(spot.place, Self::CELL));
+        let (length, cells) = (self.length - self.stretch.0, self.cells.len() - self.stretch.1);
+        if length < Self::STRETCH {
+            return false;
+        }
+        self.stretch = (self.length, self.cells.len());
+        cells as f64 * Self::CELL.powi(2) < length * Self::GAP
+    }
+}
+
+fn cell(place: Place, size: f64) -> [i64; 3] {
+    place.map(|x| (x / size).floor() as i64)
 }
