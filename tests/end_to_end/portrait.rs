@@ -113,6 +113,19 @@ fn larger_systems_are_shown_in_space_or_projected() {
 }
 
 #[test]
+fn saddle_cycles_come_from_their_families() {
+    // r' = r(m + r²) and θ' = 1 beside a stable direction: a saddle cycle of radius sqrt(-m).
+    let spec = r#"
+        parameters: { "m": -0.25 },
+        equations: { "x": "(m + x^2 + y^2)*x - y", "y": "(m + x^2 + y^2)*y + x", "z": "x^2 - z" },
+        domain: { "x": (-3, 3), "y": (-3, 3), "z": (-9, 9) },
+        ranges: { "m": (-1, 1) }"#;
+    assert!(lines(&portrait(spec, ""), "unstable_cycle").is_empty());
+    let cycles = lines(&portrait(spec, "--vary m"), "unstable_cycle");
+    assert!(cycles.len() == 1 && cycles[0].iter().all(|point| is_close(point[0].hypot(point[1]), 0.5, 1e-5)));
+}
+
+#[test]
 fn one_variable_is_shown_with_its_rate() {
     let result = portrait(r#"equations: { "x": "x*(1 - x)" }, domain: { "x": (0, 2) }"#, "");
     assert_eq!(axes(&result), ["x", "x'"]);

@@ -10,7 +10,9 @@ use crate::program::{Sandbox, source};
 /// Whether every key and value of `old` is still in `new`.
 fn is_kept(old: &Value, new: &Value) -> bool {
     match (old, new) {
-        (Value::Object(old), _) => old.iter().all(|(key, old)| new.get(key).is_some_and(|new| is_kept(old, new))),
+        (Value::Object(old), _) => {
+            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| is_kept(old, new)))
+        }
         (Value::Array(old), Value::Array(new)) => {
             old.len() == new.len() && old.iter().zip(new).all(|(old, new)| is_kept(old, new))
         }
@@ -20,7 +22,8 @@ fn is_kept(old: &Value, new: &Value) -> bool {
 
 #[test]
 fn results_of_format_1_open_without_loss_and_can_be_drawn() {
-    let entries: Vec<_> = fs::read_dir(source("tests/stored")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let entries: Vec<_> =
+        fs::read_dir(source("tests/stored")).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(entries.len() >= 8);
     for path in entries {
         let text = fs::read_to_string(&path).unwrap();

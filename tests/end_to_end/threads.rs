@@ -40,6 +40,7 @@ fn sweep_and_equilibria() {
 }
 
 #[test]
-fn portrait() {
+fn cycles_and_portrait() {
+    check("specs/ruan-wang.ron", "cycles --vary B --no-plots");
     check("specs/ruan-wang.ron", "portrait --no-plots");
 }

@@ -110,8 +110,7 @@ impl Model {
             None => refusal(&error.message),
         };
         let mut graph = self.inner.graph.clone();
-        let expr =
-            graph.parse(expression, &mut self.inner.scope()).map_err(explain)?;
+        let expr = graph.parse(expression, &mut self.inner.scope()).map_err(explain)?;
         let value = Some(self.numbers(&graph, &[expr])[0]).filter(|value| value.is_finite());
         value.ok_or_else(|| refusal("it must be a finite number, in parameters alone"))
     }

@@ -1,9 +1,12 @@
 //! `portrait`: the phase portrait at fixed parameters.
 
 use bifurc_dynamics::VectorField;
-use bifurc_orbits::portrait::{MOST_VARIABLES, Role, Subject, Wish};
+use bifurc_model::Varied;
+use bifurc_orbits::cycle::{Families, MAX_VARIABLES};
+use bifurc_orbits::portrait::{LimitCycle, Role, Subject, Wish};
 use bifurc_report::{Axis, Command, Outcome, Path, PathKind, Portrait};
 
+use crate::cycles::{check_size, of_sweep};
 use crate::model::refusal;
 use crate::simulate::completed;
 use crate::steady::Study;
@@ -17,6 +20,7 @@ pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let shown = shown_variables(model, field, options)?;
     let wishes = wishes(model, options)?;
     let found = study.add_equilibria(&mut outcome)?;
+    let known = if options.vary.is_some() { cycles_of_families(model, options)? } else { Vec::new() };
     let initial: Option<Vec<f64>> = {
         let whole = completed(model, &model.inner.flow().initial);
         field.system().kept.iter().map(|&variable| whole[variable]).collect()
@@ -41,7 +45,7 @@ pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
         names.push(rate);
         subject.draw_rate()
     } else {
-        subject.draw(Vec::new())
+        subject.draw(known)
     };
     let axes = names.into_iter().zip(&drawing.scales);
     outcome.axes = axes.map(|(name, scale)| Axis::new(name, scale.range, scale.log)).collect();
@@ -68,6 +72,24 @@ pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
     Ok(outcome)
 }
 
+/// The cycles that the families over [`Options::vary`] have at its present value.
+fn cycles_of_families(model: &Model, options: &Options) -> Result<Vec<LimitCycle>, Error> {
+    let study = Study::of_line(model, Command::Portrait, options)?;
+    let (field, [low, high]) = (&study.field, study.axes[0].range);
+    let Varied { name, value, .. } = &field.system().varied[0];
+    if !(low..=high).contains(value) {
+        return Err(refusal(format!(
+            "--vary {name}: its value {value} must lie in its range, from {low} to {high}"
+        )));
+    }
+    check_size(&study)?;
+    let survey = study.survey();
+    let sweep = bifurc_dynamics::sweep(&survey, &study.layout);
+    options.progress.report("Following cycles", 0, 0);
+    let families = Families::find(field, &of_sweep(&survey, &sweep, options.local), &[]);
+    Ok(families.cycles_at(field, 0, *value).iter().filter_map(|cycle| LimitCycle::of(cycle, field)).collect())
+}
+
 /// What the picture leaves out.
 fn notes(outcome: &Outcome, dimension: usize, options: &Options) -> Vec<String> {
     let mut notes = Vec::new();
@@ -91,7 +113,7 @@ fn notes(outcome: &Outcome, dimension: usize, options: &Options) -> Vec<String> 
             Some("Cycles were sought by simulation and continuation, and there may be others.")
         }
         2 => Some("Cycles were sought by simulation in both directions of time, and there may be others."),
-        3..=MOST_VARIABLES => {
+        3..=MAX_VARIABLES => {
             Some("Only attracting cycles were sought. --vary NAME adds those of that parameter's families.")
         }
         _ => Some("The system is too large for cycles to be sought."),

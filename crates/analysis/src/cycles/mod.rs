@@ -5,7 +5,7 @@ mod line;
 mod meaning;
 mod plane;
 
-use bifurc_orbits::cycle::Families;
+use bifurc_orbits::cycle::{Families, MAX_VARIABLES};
 use bifurc_report::{Command, CurveKind, Outcome};
 use rayon::prelude::*;
 
@@ -13,10 +13,9 @@ use crate::steady::Study;
 use crate::{Error, Model, Options};
 use convert::Presenter;
 
+pub(crate) use line::of_sweep;
 pub(crate) use plane::{add_to_diagram, count_in_regions, trace};
 
-/// Collocation costs the cube of the number of variables; with more than this a family would take minutes.
-const MAX_VARIABLES: usize = 40;
 /// Unless a number of points is asked for, a curve gets at least this many.
 const FEWEST_POINTS: usize = 80;
 
@@ -43,7 +42,7 @@ pub fn cycles(model: &Model, options: &Options) -> Result<Outcome, Error> {
     Ok(outcome)
 }
 
-fn check_size(study: &Study) -> Result<(), Error> {
+pub(crate) fn check_size(study: &Study) -> Result<(), Error> {
     match study.field.dimension() {
         ..=MAX_VARIABLES => Ok(()),
         count => Err(Error::NoResult(format!(

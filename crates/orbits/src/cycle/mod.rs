@@ -22,6 +22,9 @@ pub use saddle::Saddle;
 pub use seed::Probe;
 pub(crate) use seed::Simulator;
 
+/// Collocation costs the cube of the number of variables; with more than this a family would take minutes.
+pub const MAX_VARIABLES: usize = 40;
+
 /// The change of a parameter that counts as large: its range, or less near the small end of a wide one.
 fn parameter_scale(varied: &Varied, value: f64) -> f64 {
     match varied.range {

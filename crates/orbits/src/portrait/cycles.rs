@@ -6,13 +6,11 @@ use rayon::prelude::*;
 
 use super::frame::Frame;
 use super::{Subject, separatrices};
-use crate::cycle::{Cycle, Simulator};
+use crate::cycle::{Cycle, MAX_VARIABLES, Simulator};
 
 /// The distances from each equilibrium at which solutions start, as parts of the frame. Cycles may be nested.
 const RADII: [f64; 6] = [0.01, 0.04, 0.1, 0.25, 0.6, 2.0];
 const SCATTERED_STARTS: usize = 4;
-/// Collocation is dense in the variables, so beyond this number of them no cycle is sought.
-pub const MOST_VARIABLES: usize = 60;
 /// A closed orbit with a multiplier this near the unit circle is one of a continuum, as around a centre.
 const NEUTRAL: f64 = 1e-7;
 
@@ -52,7 +50,7 @@ impl LimitCycle {
 /// `known`, and the cycles that attract solutions from around `frame`; in the plane also those that repel.
 pub(super) fn find(subject: &Subject, frame: &Frame, known: Vec<LimitCycle>) -> Vec<LimitCycle> {
     let dimension = subject.field.dimension();
-    if dimension > MOST_VARIABLES {
+    if dimension > MAX_VARIABLES {
         return known;
     }
     // A cycle is computed as one of a family, so the field gets a parameter that changes nothing.
@@ -65,7 +63,12 @@ pub(super) fn find(subject: &Subject, frame: &Frame, known: Vec<LimitCycle>) -> 
     // Only in the plane does a cycle hide what is inside it from what is outside.
     let radii = RADII.into_iter().step_by(if dimension == 2 { 1 } else { 3 });
     let around = |state| radii.clone().map(move |radius| separatrices::beside(frame, state, radius));
-    let starts = subject.equilibria.iter().map(Vec::as_slice).flat_map(around).chain(subject.scattered_states(frame, SCATTERED_STARTS));
+    let starts = subject
+        .equilibria
+        .iter()
+        .map(Vec::as_slice)
+        .flat_map(around)
+        .chain(subject.scattered_states(frame, SCATTERED_STARTS));
     let directions: &[f64] = if dimension == 2 { &[1.0, -1.0] } else { &[1.0] };
     let runs: Vec<(Vec<f64>, f64)> = starts
         .chain(subject.initial.clone())

@@ -12,7 +12,7 @@ use bifurc_dynamics::VectorField;
 use rayon::prelude::*;
 
 use crate::integrate::Flow;
-pub use cycles::{LimitCycle, MOST_VARIABLES};
+pub use cycles::LimitCycle;
 use frame::{Extent, Frame};
 pub use frame::{Scale, Wish};
 use sketch::{Lens, Polyline, Sketch};

@@ -132,7 +132,8 @@ impl Sketch {
     pub fn trim(&mut self, limit: &Self) {
         let Some(stretch) = self.stretches.last_mut().filter(|_| self.was_visible) else { return };
         let chords: Vec<&[Spot]> = limit.stretches.iter().flat_map(|spots| spots.windows(2)).collect();
-        let is_close = |spot: &Spot| chords.iter().any(|ends| offset(spot.place, ends[0].place, ends[1].place) < CLOSE);
+        let is_close =
+            |spot: &Spot| chords.iter().any(|ends| offset(spot.place, ends[0].place, ends[1].place) < CLOSE);
         let last_apart = stretch.iter().rposition(|spot| !is_close(spot)).unwrap_or(0);
         stretch.truncate(last_apart + 2);
     }
