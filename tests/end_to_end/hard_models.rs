@@ -44,6 +44,28 @@ fn a_tiny_isola_is_found() {
 }
 
 #[test]
+fn a_short_branch_that_enters_through_a_face_is_found() {
+    let outcome = sweep(&scalar("x = x - 2.99 - 100*(p - 0.33)^2", "p = 0; q = 0"), "p");
+    assert_eq!((outcome.curves.len(), outcome.curves[0].ends), (1, [End::Domain; 2]));
+}
+
+#[test]
+fn a_fold_very_near_a_crossing_is_kept_apart() {
+    let outcome = sweep(&model("x = x*(p + x/5000 - x^2)", "", "p = 0", "x = 0 : 3", "p = -1 : 1"), "p");
+    assert_at(only(&outcome, SpecialKind::Fold), &[("x", 1e-4)]);
+    assert_eq!(only(&outcome, SpecialKind::Branch).backward, Some(true));
+}
+
+#[test]
+fn branches_that_cross_at_a_shallow_angle_give_no_false_fold() {
+    let equations = "x = x*(p + 0.24*x/(1 + 0.07*x) - 0.65*y/(1 + 1.39*x) - 1.11*x^2);
+                     y = y*(q - 0.45*x/(1 + 1.14*y) + 0.96*y/(1 + 0.08*x) - 1.32*y^2)";
+    let outcome =
+        diagram(&model(equations, "", "p = 0; q = 0", "x = 0 : 5; y = 0 : 5", "p = -2 : 2; q = -2 : 2"));
+    assert_eq!((census(&outcome), &outcome.warnings[..]), ([3, 0, 4], &[][..]));
+}
+
+#[test]
 fn two_folds_within_one_step_do_not_cancel() {
     let outcome = sweep(&scalar("x = p + q*x - x^3", "p = 0; q = 3e-6"), "p");
     let folds = points(&outcome, SpecialKind::Fold);

@@ -58,7 +58,9 @@ pub fn locate<S: DefiningSystem + ?Sized>(
         }
         let mut sides = [(0.0, bracket[0].clone(), values[0]), (1.0, bracket[1].clone(), values[1])];
         for direction in [-1.0, 1.0] {
-            for widening in [1.0, 6.0, 40.0] {
+            // Near a crossing the corrector may land on the other curve, which shows in the tangent.
+            let strict = if zero == Zero::Singular { 0.998 } else { 0.7 };
+            for (widening, least_cosine) in [(1.0, strict), (6.0, strict), (40.0, 0.7)] {
                 let at = s + direction * widening * SHRINK.max(nearest / segment.length());
                 if !(sides[0].0 < at && at < sides[1].0) {
                     break;
@@ -69,7 +71,7 @@ pub fn locate<S: DefiningSystem + ?Sized>(
                     (0..guess.len()).map(|i| guess[i] * node.tangent[i] * weights[i].powi(2)).sum::<f64>()
                 };
                 let speed = cosine(&node).sqrt();
-                if corrector.correct(system, &mut node) && cosine(&node) > 0.7 * speed {
+                if corrector.correct(system, &mut node) && cosine(&node) > least_cosine * speed {
                     let value = test(system, &node);
                     if !value.is_nan() {
                         sides[usize::from((value < 0.0) != (values[0] < 0.0))] = (at, node, value);

@@ -8,11 +8,13 @@ use super::Gap;
 use super::elimination::{Case, Elimination, Method};
 use super::problem::Problem;
 use super::prune::{Cell, Pruner};
-use super::turning::turning_cases;
+use super::turning::{entering_cases, turning_cases};
 use crate::VectorField;
 
 /// The boxes spent on a case that can have no isolated root, and on each system of turning points.
 const EXPLORATION_BOXES: usize = 1500;
+/// With more systems than this, no more are made for the faces of the domain.
+const MAX_FACE_PROBLEMS: usize = 200;
 /// The undecided boxes of one case from which Newton's method is started.
 const PROBES: usize = 24;
 /// With less work than this in a budget, threads cost more than they gain.
@@ -76,13 +78,18 @@ impl Plan {
         })
     }
 
-    /// The systems whose roots are the turning points as the parameters `free` move.
+    /// The systems whose roots are the turning points as the parameters `free` move, and for one
+    /// parameter also the points where branches enter the domain.
     pub fn turning_problems(&self, field: &VectorField, free: &[usize]) -> Vec<Problem> {
         let free: Vec<usize> = free.iter().map(|parameter| field.dimension() + parameter).collect();
         let mut graph = self.graph.clone();
         let mut problems = Vec::new();
         for (case, _) in &self.cases {
-            for case in turning_cases(&mut graph, field, case, &free) {
+            let mut cases = turning_cases(&mut graph, field, case, &free);
+            if free.len() == 1 && problems.len() < MAX_FACE_PROBLEMS {
+                cases.extend(entering_cases(&mut graph, field, case));
+            }
+            for case in cases {
                 problems.push(Problem::new(&mut graph, field, &case, &free, false));
             }
         }

@@ -1,7 +1,8 @@
 //! Equations for the turning points of sets of equilibria.
 //!
 //! A closed branch, or a closed fold curve, touches no edge of the ranges and may slip between the
-//! lines that are searched. But somewhere it turns back, and those points are isolated.
+//! lines that are searched. But somewhere it turns back, and those points are isolated. So are those
+//! where a short branch enters the domain through a face.
 
 use bifurc_expr::{Expr, Graph};
 
@@ -41,6 +42,23 @@ pub(super) fn turning_cases(
         extreme
     };
     conditions.into_iter().filter(|&condition| condition != Expr::ZERO).map(with).collect()
+}
+
+/// Cases with one further unknown, whose roots are the equilibria on a face of the domain.
+pub(super) fn entering_cases(graph: &mut Graph, field: &VectorField, case: &Case) -> Vec<Case> {
+    if case.unknowns.len() != case.equations.len() {
+        return Vec::new();
+    }
+    let state = field.symbols().iter().copied().zip(case.state.iter().copied()).collect();
+    let margins: Vec<Expr> = field.domain().faces().iter().map(|face| face.margin).collect();
+    let mut margins = graph.substitute(&margins, &state);
+    margins.retain(|&margin| graph.as_constant(margin).is_none());
+    let on_face = |margin| {
+        let mut entering = case.clone();
+        entering.equations.push(margin);
+        entering
+    };
+    margins.into_iter().map(on_face).collect()
 }
 
 fn jacobian_determinant(graph: &mut Graph, equations: &[Expr], symbols: &[Expr]) -> Expr {

@@ -7,8 +7,8 @@ use crate::{Kind, Space};
 
 /// With less transversality than this, a zero eigenvalue that was located well is a crossing.
 const CROSSING: f64 = 1e-6;
-/// Where a branch turns at a crossing, it is located no better than this.
-const PERHAPS_CROSSING: f64 = 1e-3;
+/// Where a branch turns at a crossing, or two cross at a shallow angle, it is located no better than this.
+const PERHAPS_CROSSING: f64 = 1e-2;
 
 pub(super) enum Singular {
     Fold,
@@ -30,11 +30,17 @@ fn strength(space: &Space, u: &[f64], free: &[usize]) -> Option<f64> {
 /// Judges an `event` on a branch over the one parameter `free`.
 pub(super) fn judge(space: &Space, free: &[usize], event: &Event) -> Singular {
     let point = &event.sample.node.u;
-    let strength = match strength(space, point, free) {
-        Some(strength) if strength > PERHAPS_CROSSING => return Singular::Fold,
-        Some(strength) if event.zeros < 2 || is_conservative(event) => strength,
-        _ => return Singular::Multiple,
-    };
+    let Some(strength) = strength(space, point, free) else { return Singular::Multiple };
+    // A true fold has been located well, however near to a crossing it is.
+    let stays = |refined: Point| space.distance(&refined, point) < 1e-3 * strength;
+    if strength > PERHAPS_CROSSING
+        || (strength > CROSSING && refine(space, Kind::Fold, free, point).is_some_and(stays))
+    {
+        return Singular::Fold;
+    }
+    if event.zeros >= 2 && !is_conservative(event) {
+        return Singular::Multiple;
+    }
     // A small imperfection turns a crossing into folds, and shows in the unfolding unknown.
     let is_perfect = |u: &Point| {
         let crossing = Site::at(space, u).and_then(|mut site| crossing(&mut site, free[0]));

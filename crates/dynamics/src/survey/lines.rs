@@ -84,7 +84,8 @@ impl Survey<'_> {
         seeds
     }
 
-    /// Seeds the folds on the outermost lines, since an isola may lie between two nodes. Sheets that
+    /// Seeds the folds and the points on faces along the outermost lines, since a branch may lie between
+    /// two nodes. Sheets that
     /// reach no such line have a closed fold curve, which is seeded from its own turning points.
     fn seed_closed_branches(&self, lines: &mut [Line]) {
         let axes = &self.space.axes;

@@ -122,7 +122,7 @@ impl<'a> Walker<'a> {
             (0..a.len()).map(|i| a[i] * b[i] * self.weights[i].powi(2)).sum()
         };
         let (old, new) = (&guess.tangent, &node.tangent);
-        (inner(old, new) > 0.8 * (inner(old, old) * inner(new, new)).sqrt()).then_some(node)
+        (inner(old, new) > 0.995 * (inner(old, old) * inner(new, new)).sqrt()).then_some(node)
     }
 
     /// How far along the chord from `from` to `to` the point `u` lies, if it is near that step at all.
