@@ -66,6 +66,34 @@ fn branches_that_cross_at_a_shallow_angle_give_no_false_fold() {
 }
 
 #[test]
+fn bifurcations_on_the_end_of_a_range_are_listed() {
+    let threshold = sweep(&model("x = x*(p - x)", "", "p = 0", "x = 0 : 3", "p = 0 : 1"), "p");
+    assert_at(only(&threshold, SpecialKind::Branch), &[("p", 0.0), ("x", 0.0)]);
+    assert_eq!(threshold.curves.len(), 2);
+    let form = model(
+        "x = y; y = p + q*x + x^2 - x*y",
+        "",
+        "p = 0; q = 0",
+        "x = -3 : 3; y = -3 : 3",
+        "p = -1 : 0; q = -1 : 0",
+    );
+    assert_at(only(&diagram(&form), SpecialKind::Bt), &[("p", 0.0), ("q", 0.0), ("a", 1.0), ("b", -1.0)]);
+}
+
+/// Where the scales change fast along a curve, a point is still located to full precision.
+#[test]
+fn l1_is_rounding_at_the_bautin_points_of_the_oregonator() {
+    let equations = "x = 77.27*(y - x*y + x - 8.375e-6*x^2); y = (f*z - y - x*y)/77.27; z = w*(x - z)";
+    let domain = "x = 0 : 2e5; y = 0 : 1e4; z = 0 : 2e5";
+    let outcome = diagram(&model(equations, "", "f = 1; w = 0.161", domain, "f = 0.1 : 4; w = 0.01 : 500"));
+    let found = points(&outcome, SpecialKind::Bautin);
+    assert!(
+        found.len() == 2 && found.iter().all(|bautin| bautin.point.l1.unwrap().abs() < 1e-14),
+        "{found:#?}"
+    );
+}
+
+#[test]
 fn two_folds_within_one_step_do_not_cancel() {
     let outcome = sweep(&scalar("x = p + q*x - x^3", "p = 0; q = 3e-6"), "p");
     let folds = points(&outcome, SpecialKind::Fold);

@@ -3,6 +3,7 @@
 //! The zero is found on the interpolating cubic, and the bracket is then closed in from both sides.
 //! No point is ever corrected at the zero itself, so this works where the defining system is singular.
 
+use super::system::cosine;
 use super::{Corrector, DefiningSystem, Node, Segment};
 
 /// Whether the defining system is regular at the zero.
@@ -67,11 +68,9 @@ pub fn locate<S: DefiningSystem + ?Sized>(
                 }
                 let mut node = segment.at(at);
                 let guess = node.tangent.clone();
-                let cosine = |node: &Node| {
-                    (0..guess.len()).map(|i| guess[i] * node.tangent[i] * weights[i].powi(2)).sum::<f64>()
-                };
-                let speed = cosine(&node).sqrt();
-                if corrector.correct(system, &mut node) && cosine(&node) > least_cosine * speed {
+                if corrector.correct(system, &mut node)
+                    && cosine(&guess, &node.tangent, &weights) > least_cosine
+                {
                     let value = test(system, &node);
                     if !value.is_nan() {
                         sides[usize::from((value < 0.0) != (values[0] < 0.0))] = (at, node, value);

@@ -52,6 +52,12 @@ pub(super) fn length(vector: &[f64], weights: &[f64]) -> f64 {
     vector.iter().zip(weights).map(|(v, w)| (v * w) * (v * w)).sum::<f64>().sqrt()
 }
 
+/// Of the angle between two directions, in the metric `weights`.
+pub(crate) fn cosine(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
+    let inner: f64 = a.iter().zip(b).zip(weights).map(|((a, b), w)| a * b * w * w).sum();
+    inner / (length(a, weights) * length(b, weights))
+}
+
 const MAX_ITERATIONS: usize = 12;
 /// After a Newton step this small, the error left is about its square.
 const CONVERGED: f64 = 1e-8;

@@ -102,6 +102,14 @@ fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
             special.on.push(curve.kind);
         }
     }
+    // At a bifurcation the sign of the critical real part is only rounding.
+    for special in special
+        .iter()
+        .filter(|special| curve.kind == Kind::Equilibrium && !matches!(special.kind, SpecialKind::Mark(_)))
+    {
+        let here = curve.points.iter_mut().filter(|at| space.distance(&at.point, &special.at.point) < 1e-9);
+        here.for_each(|at| at.unstable = special.at.unstable);
+    }
     if compare(space, &curve.points[0].point, &curve.points[curve.points.len() - 1].point).is_gt() {
         curve.points.reverse();
         curve.ends.reverse();

@@ -8,7 +8,7 @@ use bifurc_algebra::{Complex, Vector};
 use super::{End, Track, Walker};
 use crate::Space;
 use crate::continuation::{Node, Zero, locate};
-use crate::equilibria::Eigenvalues;
+use crate::equilibria::{Eigenvalues, lies_on_continuum};
 use crate::locus::{Degeneracy, Kind, Sample, SteadySystem};
 
 /// Steps are not split below this length, nor more often than this along one track.
@@ -79,11 +79,19 @@ pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
     refine(walker, &mut track.samples, &own);
     for step in 0..track.samples.len() {
         let mut events = isolated_zeros(&track.samples, step, &own);
+        events.extend(zeros_at_end(walker.system.site.space, track, step, &own));
         if let [from, to, ..] = &track.samples[step..] {
             let mut found = sign_changes(walker, [from, to], step, &own);
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
             events.extend(found.into_iter().map(|found| found.1));
         }
+        // Where a rate is zero at the end of its range, the equilibria are often not isolated.
+        let is_tip = |event: &Event| {
+            event.omega == 0.0 && track.tips().iter().any(|tip| tip.1.node.u == event.sample.node.u)
+        };
+        events.retain(|event| {
+            !is_tip(event) || !lies_on_continuum(walker.system.site.space, &event.sample.node.u)
+        });
         for mut event in events {
             event.zeros = count_zeros(walker.system.site.space, &track.samples, &event);
             track.events.push(event);
@@ -211,6 +219,31 @@ fn isolated_zeros(samples: &[Sample], step: usize, own: &[Test]) -> Vec<Event> {
     let event =
         |test| Event { test, sample: sample.clone(), step, omega: frequency(test, sample, 0.0), zeros: 0 };
     own.iter().copied().chain(ranks).filter(is_isolated).map(event).collect()
+}
+
+/// Zeros within rounding of an end of a range, where no sign change can show them. Users do end ranges
+/// on thresholds.
+fn zeros_at_end(space: &Space, track: &Track, index: usize, own: &[Test]) -> Vec<Event> {
+    let (samples, last) = (&track.samples, track.samples.len() - 1);
+    let is_end = |side: usize| index == side * last && matches!(track.ends[side], End::Range(_));
+    if !is_end(0) && !is_end(1) {
+        return Vec::new();
+    }
+    let sample = &samples[index];
+    let inwards = (1..=last).map(|offset| &samples[if index == 0 { offset } else { last - offset }]);
+    let mut inwards = inwards.map(|other| (other, space.distance(&sample.node.u, &other.node.u)));
+    let Some((other, distance)) = inwards.find(|other| other.1 > 1e-4) else { return Vec::new() };
+    let ranks =
+        unstable(sample).into_iter().flat_map(|count| count.saturating_sub(1)..=count).map(Test::Rank);
+    let vanishes = |test: &Test| test.read(sample).abs() < 1e-10 * test.read(other).abs() / distance;
+    let event = |test| Event {
+        test,
+        sample: sample.clone(),
+        step: index.min(last - 1),
+        omega: frequency(test, sample, 0.0),
+        zeros: 0,
+    };
+    own.iter().copied().chain(ranks).filter(vanishes).map(event).collect()
 }
 
 /// The events in one step, each with how far along it lies.

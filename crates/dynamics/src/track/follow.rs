@@ -4,6 +4,7 @@ use super::detect::detect;
 use super::{End, Track, Walker, Walls};
 use crate::Space;
 use crate::continuation::{Continuer, Node, Point, Segment, StepSize, Stop, Zero, locate};
+use crate::equilibria::lies_on_continuum;
 use crate::locus::{Kind, Locus, Sample};
 
 const MAX_STEPS: usize = 20_000;
@@ -39,6 +40,16 @@ pub(crate) fn follow(walker: &mut Walker, locus: &Locus, start: Node, largest_st
         ends: [first_end, last_end],
         events: Vec::new(),
     };
+    // A Bogdanov-Takens point may lie exactly on the end of a range.
+    track.ends = track.tips().map(|(end, sample)| {
+        let has_no_frequency =
+            locus.kind == Kind::Hopf && sample.node.u[space.width()] < 1e-13 * auxiliary_scale;
+        if has_no_frequency && matches!(end, End::Range(_)) && !lies_on_continuum(space, &sample.node.u) {
+            End::Bt
+        } else {
+            end
+        }
+    });
     // The step that leaves the domain is searched too, since branches cross on its faces.
     detect(walker, &mut track);
     for side in [1, 0] {

@@ -13,7 +13,7 @@ pub(crate) use follow::follow;
 pub(crate) use walls::Walls;
 
 use crate::Space;
-use crate::continuation::{Corrector, DefiningSystem, Node, Point, Segment};
+use crate::continuation::{Corrector, DefiningSystem, Node, Point, Segment, cosine};
 use crate::locus::{Locus, Sample, SteadySystem};
 
 /// Why a curve ends.
@@ -118,11 +118,7 @@ impl<'a> Walker<'a> {
         self.system.resume_at(from);
         let mut node = guess.clone();
         self.corrector.correct(&mut self.system, &mut node).then_some(())?;
-        let inner = |a: &[f64], b: &[f64]| -> f64 {
-            (0..a.len()).map(|i| a[i] * b[i] * self.weights[i].powi(2)).sum()
-        };
-        let (old, new) = (&guess.tangent, &node.tangent);
-        (inner(old, new) > 0.995 * (inner(old, old) * inner(new, new)).sqrt()).then_some(node)
+        (cosine(&guess.tangent, &node.tangent, &self.weights) > 0.995).then_some(node)
     }
 
     /// How far along the chord from `from` to `to` the point `u` lies, if it is near that step at all.
