@@ -9,6 +9,14 @@ fn is_exact_product(a: f64, b: f64, product: f64) -> bool {
     (a + b > 52 || a.max(b) == 52) && product.is_finite() && product.abs() > f64::MIN_POSITIVE
 }
 
+/// `x`, or the next double above it if `inexact`; then `x` is not zero. Whether a result is exact is a coin
+/// toss that no branch predictor wins, so this is arithmetic on the bits.
+#[inline]
+fn up_if(inexact: bool, x: f64) -> f64 {
+    let bits = x.to_bits() as i64;
+    f64::from_bits((bits + (bits >> 63 | 1) * i64::from(inexact & (x < f64::INFINITY))) as u64)
+}
+
 /// An upper bound of `a + b`, where neither is minus infinity.
 #[inline]
 pub(super) fn add_up(a: f64, b: f64) -> f64 {
@@ -16,7 +24,7 @@ pub(super) fn add_up(a: f64, b: f64) -> f64 {
     let sum = a + b;
     let part = sum - a;
     let error = (a - (sum - part)) + (b - part);
-    if error <= 0.0 { sum } else { sum.next_up() }
+    up_if(!(error <= 0.0), sum)
 }
 
 #[inline]
@@ -31,7 +39,7 @@ pub(super) fn mul_up(a: f64, b: f64) -> f64 {
     if !(product.abs() > 0.0) {
         return if a == 0.0 || b == 0.0 || product.is_sign_negative() { 0.0 } else { product.next_up() };
     }
-    if is_exact_product(a, b, product) { product } else { product.next_up() }
+    up_if(!is_exact_product(a, b, product), product)
 }
 
 #[inline]
