@@ -15,11 +15,59 @@ enum Instruction {
     Add(u32, u32),
     Sub(u32, u32),
     Mul(u32, u32),
-    Neg(u32),
     /// A register times a coefficient.
     Scale(u32, u32),
+    /// The sum of two registers, each times a coefficient.
+    Combine([u32; 2], [u32; 2]),
     /// One of two registers, by whether a coefficient is other than zero.
     Select(u32, u32, u32),
+}
+
+/// A register and the factor that it still has to be multiplied by. Factors are gathered in the graph, where
+/// each product is computed once for a point and in real numbers.
+#[derive(Clone, Copy)]
+struct Term {
+    register: u32,
+    factor: Expr,
+}
+
+/// A form while it is compiled.
+struct Builder {
+    arguments: usize,
+    instructions: Vec<Instruction>,
+    coefficients: Vec<Expr>,
+    positions: ExprMap<u32>,
+}
+
+impl Builder {
+    fn coefficient(&mut self, expr: Expr) -> u32 {
+        *self.positions.entry(expr).or_insert_with(|| {
+            self.coefficients.push(expr);
+            self.coefficients.len() as u32 - 1
+        })
+    }
+
+    fn push(&mut self, instruction: Instruction, factor: Expr) -> Term {
+        self.instructions.push(instruction);
+        Term { register: (self.arguments + self.instructions.len() - 1) as u32, factor }
+    }
+
+    /// A register that holds the whole term.
+    fn settle(&mut self, term: Term) -> u32 {
+        if term.factor == Expr::ONE {
+            return term.register;
+        }
+        let coefficient = self.coefficient(term.factor);
+        self.push(Instruction::Scale(term.register, coefficient), Expr::ONE).register
+    }
+
+    fn add(&mut self, a: Term, b: Term) -> Term {
+        if a.factor == b.factor {
+            return self.push(Instruction::Add(a.register, b.register), a.factor);
+        }
+        let coefficients = [self.coefficient(a.factor), self.coefficient(b.factor)];
+        self.push(Instruction::Combine([a.register, b.register], coefficients), Expr::ONE)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -35,40 +83,45 @@ impl Form {
     /// with coefficients in the symbols `point`.
     pub fn new(graph: &mut Graph, point: &[Expr], arguments: &[Expr], outputs: &[Expr]) -> Self {
         let moving = graph.dependents(outputs, arguments);
-        let mut registers: ExprMap<u32> = arguments.iter().copied().zip(0..).collect();
-        registers.insert(Expr::ZERO, arguments.len() as u32);
-        let mut instructions = vec![Instruction::Zero];
-        let mut coefficients = Vec::new();
-        let mut positions = ExprMap::default();
-        let mut coefficient = |expr: Expr| {
-            *positions.entry(expr).or_insert_with(|| {
-                coefficients.push(expr);
-                coefficients.len() as u32 - 1
-            })
+        let whole = |register: u32| Term { register, factor: Expr::ONE };
+        let mut terms: ExprMap<Term> =
+            arguments.iter().copied().chain([Expr::ZERO]).zip((0..).map(whole)).collect();
+        let mut builder = Builder {
+            arguments: arguments.len(),
+            instructions: vec![Instruction::Zero],
+            coefficients: Vec::new(),
+            positions: ExprMap::default(),
         };
         for expr in graph.reachable(outputs).into_iter().filter(|expr| moving.contains(expr)) {
-            let at = |operand: Expr| registers[&operand];
-            let instruction = match graph.node(expr) {
-                Node::Add(a, b) => Instruction::Add(at(a), at(b)),
-                Node::Sub(a, b) => Instruction::Sub(at(a), at(b)),
-                Node::Neg(a) => Instruction::Neg(at(a)),
-                Node::Mul(a, b) if !moving.contains(&a) => Instruction::Scale(at(b), coefficient(a)),
-                Node::Mul(a, b) if !moving.contains(&b) => Instruction::Scale(at(a), coefficient(b)),
-                Node::Mul(a, b) => Instruction::Mul(at(a), at(b)),
-                Node::Div(a, b) => Instruction::Scale(at(a), coefficient(graph.div(Expr::ONE, b))),
-                Node::Select(condition, a, b) => Instruction::Select(coefficient(condition), at(a), at(b)),
+            let at = |operand: Expr| terms[&operand];
+            let term = match graph.node(expr) {
+                Node::Add(a, b) => builder.add(at(a), at(b)),
+                Node::Sub(a, b) if at(a).factor == at(b).factor => {
+                    builder.push(Instruction::Sub(at(a).register, at(b).register), at(a).factor)
+                }
+                Node::Sub(a, b) => builder.add(at(a), Term { factor: graph.neg(at(b).factor), ..at(b) }),
+                Node::Neg(a) => Term { factor: graph.neg(at(a).factor), ..at(a) },
+                Node::Mul(a, b) | Node::Mul(b, a) if !moving.contains(&b) => {
+                    Term { factor: graph.mul(at(a).factor, b), ..at(a) }
+                }
+                Node::Mul(a, b) => builder.push(
+                    Instruction::Mul(at(a).register, at(b).register),
+                    graph.mul(at(a).factor, at(b).factor),
+                ),
+                Node::Div(a, b) => Term { factor: graph.div(at(a).factor, b), ..at(a) },
+                Node::Select(condition, a, b) => {
+                    let (then, otherwise) = (builder.settle(at(a)), builder.settle(at(b)));
+                    let condition = builder.coefficient(condition);
+                    builder.push(Instruction::Select(condition, then, otherwise), Expr::ONE)
+                }
                 // The chain rule builds nothing else from a slope, so this is an argument.
                 _ => continue,
             };
-            registers.insert(expr, (arguments.len() + instructions.len()) as u32);
-            instructions.push(instruction);
+            terms.insert(expr, term);
         }
-        Self {
-            coefficients: Tape::new(graph, point, &coefficients),
-            arguments: arguments.len(),
-            instructions,
-            outputs: outputs.iter().map(|output| registers[output]).collect(),
-        }
+        let outputs = outputs.iter().map(|output| builder.settle(terms[output])).collect();
+        let Builder { arguments, instructions, coefficients, .. } = builder;
+        Self { coefficients: Tape::new(graph, point, &coefficients), arguments, instructions, outputs }
     }
 
     /// Registers for coefficients of type `S` and arguments of type `V`.
@@ -114,7 +167,9 @@ impl<S: Scalar, V: Field + Mul<S, Output = V>> FormEvaluator<'_, S, V> {
                 Instruction::Add(a, b) => at(a) + at(b),
                 Instruction::Sub(a, b) => at(a) - at(b),
                 Instruction::Mul(a, b) => <V as Mul<V>>::mul(at(a), at(b)),
-                Instruction::Neg(a) => -at(a),
+                Instruction::Combine([a, b], [c, d]) => {
+                    at(a) * coefficients[c as usize].clone() + at(b) * coefficients[d as usize].clone()
+                }
                 Instruction::Scale(a, c) => at(a) * coefficients[c as usize].clone(),
                 Instruction::Select(c, a, b) => {
                     let (zero, one, condition) = (S::integer(0), S::integer(1), &coefficients[c as usize]);
