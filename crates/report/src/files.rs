@@ -22,9 +22,9 @@ impl File {
 /// The result as JSON, which comes first, and its tables as CSV.
 pub fn data_files(outcome: &Outcome) -> Vec<File> {
     let stem = stem(outcome);
-    let mut files = vec![File::new(format!("{stem}.json"), outcome.to_json())];
-    let tables = tables(outcome).into_iter();
-    files.extend(tables.map(|(suffix, bytes)| File::new(format!("{stem}{suffix}.csv"), bytes)));
+    let (json, tables) = rayon::join(|| outcome.to_json(), || tables(outcome));
+    let mut files = vec![File::new(format!("{stem}.json"), json)];
+    files.extend(tables.into_iter().map(|(suffix, bytes)| File::new(format!("{stem}{suffix}.csv"), bytes)));
     files
 }
 

@@ -27,15 +27,15 @@ pub(crate) fn tables(outcome: &Outcome) -> Vec<(&'static str, Vec<u8>)> {
     tables
 }
 
-/// A CSV file in memory.
-struct Sheet(csv::Writer<Vec<u8>>);
-
-const IN_MEMORY: &str = "memory takes every write, and rows may differ in length";
+/// A CSV file in memory (RFC 4180, with bare line feeds). The `csv` crate searches every number for
+/// characters to quote, which takes longer than printing it.
+#[derive(Default)]
+struct Sheet(Vec<u8>);
 
 impl Sheet {
     /// Starts with the header. A name that is not the model's gets trailing underscores while it is taken.
     fn new(header: Vec<Heading>) -> Self {
-        let mut sheet = Self(csv::WriterBuilder::new().flexible(true).from_writer(Vec::new()));
+        let mut sheet = Self::default();
         let mut taken: BTreeSet<String> = header.iter().filter(|h| h.own).map(|h| h.name.clone()).collect();
         for Heading { mut name, own } in header {
             while !own && !taken.insert(name.clone()) {
@@ -48,7 +48,16 @@ impl Sheet {
     }
 
     fn field(&mut self, field: &str) {
-        self.0.write_field(field).expect(IN_MEMORY);
+        if field.bytes().any(|byte| b",\"\r\n".contains(&byte)) {
+            self.unquoted(&format!("\"{}\"", field.replace('"', "\"\"")));
+        } else {
+            self.unquoted(field);
+        }
+    }
+
+    fn unquoted(&mut self, field: &str) {
+        self.0.extend_from_slice(field.as_bytes());
+        self.0.push(b',');
     }
 
     /// A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
@@ -63,7 +72,7 @@ impl Sheet {
     /// With every digit, so that it reads back as the same double.
     fn number(&mut self, value: Option<f64>) {
         match value.filter(|value| value.is_finite()) {
-            Some(value) => self.field(zmij::Buffer::new().format_finite(value)),
+            Some(value) => self.unquoted(zmij::Buffer::new().format_finite(value)),
             None => self.field(""),
         }
     }
@@ -85,11 +94,12 @@ impl Sheet {
     }
 
     fn end_row(&mut self) {
-        self.0.write_record(None::<&[u8]>).expect(IN_MEMORY);
+        self.0.pop_if(|last| *last == b',');
+        self.0.push(b'\n');
     }
 
     fn finish(self) -> Vec<u8> {
-        self.0.into_inner().expect(IN_MEMORY)
+        self.0
     }
 }
 
