@@ -43,10 +43,13 @@ impl Call {
         self.get(switch) == Some(true)
     }
 
-    pub fn start_threads(&self) -> Result<(), Error> {
-        let Some(threads) = self.get(flags::THREADS) else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-        pool.map_err(|error| Error::NoResult(format!("cannot start {threads} threads: {error}")))
+    /// If the main thread `joins` the pool, no short parallel step has to wait for a thread to wake.
+    pub fn start_threads(&self, joins: bool) -> Result<(), Error> {
+        // With zero, rayon decides.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.get(flags::THREADS).unwrap_or(0));
+        let started = if joins { pool.use_current_thread() } else { pool }.build_global();
+        started
+            .map_err(|error| Error::NoResult(format!("cannot start the threads: {error}; try --threads 1")))
     }
 
     /// The model in the file `spec`, with the overrides.

@@ -22,7 +22,8 @@ pub fn main() -> ExitCode {
     let (command, matches) = usage::parse();
     interrupt::listen();
     let call = Call::new(matches);
-    let Err(error) = call.start_threads().and_then(|()| (command.run)(&call)) else {
+    // `report` runs threads of its own that wait on the pool, and the main thread waits on those.
+    let Err(error) = call.start_threads(command.name != "report").and_then(|()| (command.run)(&call)) else {
         return ExitCode::SUCCESS;
     };
     terminal::complain(&error.to_string());
