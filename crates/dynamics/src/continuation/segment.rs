@@ -3,10 +3,17 @@
 use super::Point;
 
 /// A point of a curve with its tangent, of about unit length in the system's metric.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Node {
     pub u: Point,
     pub tangent: Point,
+}
+
+/// The derived one would push the entries one at a time.
+impl Clone for Node {
+    fn clone(&self) -> Self {
+        Self { u: Point::from_slice(&self.u), tangent: Point::from_slice(&self.tangent) }
+    }
 }
 
 impl Node {

@@ -54,9 +54,13 @@ pub(super) fn resample(space: &Space, track: &Track, marks: &[(usize, Node)], la
             };
             Some(describer.describe(&mut walker.system, &node.u))
         };
-        stations.iter().filter_map(describe).collect::<Vec<_>>()
+        let mut points = Vec::with_capacity(stations.len());
+        points.extend(stations.iter().filter_map(describe));
+        points
     };
-    let mut points: Vec<CurvePoint> = stations.par_chunks(BATCH).flat_map_iter(batch).collect();
+    let batches: Vec<Vec<CurvePoint>> = stations.par_chunks(BATCH).map(batch).collect();
+    let mut points = Vec::with_capacity(stations.len());
+    batches.into_iter().for_each(|batch| points.extend(batch));
     // An event or a mark at an end is that end.
     points.dedup_by(|later, earlier| space.distance(&earlier.point, &later.point) < 1e-11);
     Curve { kind: track.locus.kind, points, ends: track.ends }

@@ -47,7 +47,7 @@ impl Eigenvalues {
 
     /// Without the eigenvalues nearest to the `critical` ones.
     pub fn without(&self, critical: &[Complex]) -> Self {
-        let mut rest = self.0.clone();
+        let mut rest = Vector::from_slice(&self.0);
         for &target in critical {
             let distance = |&i: &usize| (rest[i] - target).norm_squared();
             if let Some(nearest) = (0..rest.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))) {

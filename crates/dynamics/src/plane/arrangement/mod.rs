@@ -12,6 +12,7 @@ mod weld;
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::i_float::int::point::IntPoint;
 use i_overlay::string::slice::IntSlice;
+use rayon::prelude::*;
 
 use segments::{Point, SegmentTree};
 
@@ -53,7 +54,7 @@ pub fn faces(polylines: &[Vec<[f64; 2]>]) -> Vec<Face> {
         Some(Face { area: rings.iter().map(|ring| signed_area(ring)).sum(), interior, rings })
     };
     let mut faces: Vec<Face> =
-        square.slice_by_lines(&cuts, FillRule::NonZero).into_iter().filter_map(face).collect();
+        square.slice_by_lines(&cuts, FillRule::NonZero).into_par_iter().filter_map(face).collect();
     faces.sort_by(|a, b| b.area.total_cmp(&a.area));
     faces
 }
