@@ -9,6 +9,7 @@ mod formats;
 mod formula;
 mod hard_models;
 mod hidden_forms;
+mod large;
 mod plot;
 mod portrait;
 mod program;

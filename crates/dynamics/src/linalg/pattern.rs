@@ -60,6 +60,11 @@ impl Pattern {
         (0..self.size()).flat_map(|i| self.row(i).map(move |(_, j)| (i, j)))
     }
 
+    /// Where each row starts, and the column of each entry.
+    pub(super) fn parts(&self) -> (&[usize], &[usize]) {
+        (&self.starts, &self.columns)
+    }
+
     #[inline]
     pub(super) fn span(&self, row: usize) -> Range<usize> {
         self.starts[row]..self.starts[row + 1]

@@ -5,13 +5,31 @@
 //! also keeps the structure of its factors for as long as the pivots stay the same. The factors depend only
 //! on the matrix, never on the matrices before it.
 
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+
 use super::{Entry, Pattern};
 
 const NONE: usize = usize::MAX;
 
-/// The unknowns in their order of elimination.
+/// The unknowns in an order of elimination that makes little fill (approximate minimum degree).
 pub(super) fn elimination_order(pattern: &Pattern) -> Vec<usize> {
-    (0..pattern.size()).collect()
+    let size = pattern.size();
+    let (starts, columns) = pattern.parts();
+    let structure = SymbolicSparseColMatRef::new_checked(size, size, starts, None, columns);
+    let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
+    let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(size, pattern.len()));
+    match amd::order(
+        &mut order,
+        &mut inverse,
+        structure,
+        amd::Control::default(),
+        MemStack::new(&mut scratch),
+    ) {
+        Ok(_) => order,
+        Err(_) => (0..size).collect(),
+    }
 }
 
 /// One step of the elimination: a column of `U` above its pivot, and a column of `L` below.

@@ -7,6 +7,8 @@ mod detect;
 mod follow;
 mod query;
 mod walls;
+#[cfg(test)]
+mod work;
 
 pub(crate) use detect::{Event, Test};
 pub(crate) use follow::follow;
