@@ -10,23 +10,14 @@ use crate::check::check;
 use crate::program::source;
 
 macro_rules! cases {
-    ($($(#[$attribute:meta])* $level:ident: $cases:tt)*) => {
-        $(cases!(@level $level, $cases, $(#[$attribute])*);)*
-        const LEVELS: &[(&str, &[&str])] = &[$((stringify!($level), $level::CASES)),*];
-    };
-    (@level $level:ident, [$($case:ident,)*], $(#[$attribute:meta])?) => {
-        mod $level {
-            pub const CASES: &[&str] = &[$(stringify!($case)),*];
-            cases!(@tests $level, [$(#[$attribute])?], $($case)*);
-        }
-    };
-    (@tests $level:ident, $attributes:tt, $($case:ident)*) => { $(cases!(@test $level, $attributes, $case);)* };
-    (@test $level:ident, [$($attribute:tt)*], $case:ident) => {
-        #[test]
-        $($attribute)*
-        fn $case() {
-            super::check_level(stringify!($level), stringify!($case));
-        }
+    ($($level:ident: [$($case:ident,)*])*) => {
+        $(mod $level {
+            $(#[test]
+            fn $case() {
+                super::check_level(stringify!($level), stringify!($case));
+            })*
+        })*
+        const LEVELS: &[(&str, &[&str])] = &[$((stringify!($level), &[$(stringify!($case)),*])),*];
     };
 }
 
@@ -46,11 +37,9 @@ cases! {
         bautin_form, bykov, general_powers, isola, lorenz84_extended, morris_lecar, ruan_wang_bautin,
         ruan_wang, xiao_ruan,
     ]
-    #[ignore = "the command does not exist yet"]
     exact: [
         leprosy, ruan_wang, seciar, varicella, xiao_ruan,
     ]
-    #[ignore = "the command does not exist yet"]
     cycles: [
         bautin_form, bykov, conserved, hodgkin_huxley, lorenz63, lorenz84_extended, morris_lecar, rossler,
         ruan_wang, varicella,

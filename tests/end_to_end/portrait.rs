@@ -126,6 +126,16 @@ fn saddle_cycles_come_from_their_families() {
 }
 
 #[test]
+fn endless_equilibria_and_dying_variables_do_not_stretch_the_window() {
+    let range = |result: Value| numbers(&result["axes"][0]["range"]);
+    let pendulum = range(portrait(r#"equations: { "x": "y", "y": "-sin(x) - y" }"#, ""));
+    assert!(pendulum[0] < -3.2 && pendulum[1] > 3.2 && pendulum[1] - pendulum[0] < 100.0, "{pendulum:?}");
+    let epidemic =
+        range(Sandbox::with_copy("tests/cases/ruan-wang.ron").json("portrait model.ron --log I,R"));
+    assert!(epidemic[0] > 1e-5, "{epidemic:?}");
+}
+
+#[test]
 fn one_variable_is_shown_with_its_rate() {
     let result = portrait(r#"equations: { "x": "x*(1 - x)" }, domain: { "x": (0, 2) }"#, "");
     assert_eq!(axes(&result), ["x", "x'"]);

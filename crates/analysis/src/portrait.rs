@@ -12,6 +12,11 @@ use crate::simulate::completed;
 use crate::steady::Study;
 use crate::{Error, Model, Options};
 
+/// More equilibria than this from a search without bounds are scattered far and wide, as a pendulum's are.
+const MANY_EQUILIBRIA: usize = 12;
+/// How many of those a portrait then shows.
+const CENTRAL_EQUILIBRIA: usize = 5;
+
 /// The equilibria with their separatrices, the cycles, the solution from the initial state and the flow; in
 /// the plane also the nullclines. Reads the options `axes`, `y`, `window`, `log`, `local` and `vary`.
 pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
@@ -26,12 +31,17 @@ pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
         field.system().kept.iter().map(|&variable| whole[variable]).collect()
     };
 
+    let mut equilibria = found.points;
+    if found.gap.is_some() && equilibria.len() > MANY_EQUILIBRIA {
+        keep_central(&mut equilibria, field, &wishes, initial.as_deref());
+    }
+
     options.progress.report("Drawing the flow", 0, 0);
     let subject = Subject {
         field,
         shown: &shown,
         wishes: &wishes,
-        equilibria: &found.points,
+        equilibria: &equilibria,
         has_continuum: outcome.isolated == Some(false),
         initial,
     };
@@ -72,6 +82,27 @@ pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
     Ok(outcome)
 }
 
+/// Keeps the equilibria in the window; without one, those nearest to the initial state or the origin.
+fn keep_central(
+    equilibria: &mut Vec<Vec<f64>>,
+    field: &VectorField,
+    wishes: &[Wish],
+    initial: Option<&[f64]>,
+) {
+    let windows = || field.system().kept.iter().map(|&variable| wishes[variable].range);
+    equilibria.retain(|state| {
+        windows()
+            .zip(state)
+            .all(|(window, value)| window.is_none_or(|[low, high]| (low..=high).contains(value)))
+    });
+    if equilibria.len() > MANY_EQUILIBRIA && windows().any(|window| window.is_none()) {
+        let centre = |variable: usize| initial.map_or(0.0, |state| state[variable]);
+        let distance = |state: &[f64]| (0..state.len()).map(|i| (state[i] - centre(i)).abs()).sum::<f64>();
+        equilibria.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        equilibria.truncate(CENTRAL_EQUILIBRIA);
+    }
+}
+
 /// The cycles that the families over [`Options::vary`] have at its present value.
 fn cycles_of_families(model: &Model, options: &Options) -> Result<Vec<LimitCycle>, Error> {
     let study = Study::of_line(model, Command::Portrait, options)?;
@@ -92,7 +123,7 @@ fn cycles_of_families(model: &Model, options: &Options) -> Result<Vec<LimitCycle
 
 /// What the picture leaves out.
 fn notes(outcome: &Outcome, dimension: usize, options: &Options) -> Vec<String> {
-    let mut notes = Vec::new();
+    let (mut notes, mut hidden) = (Vec::new(), Vec::new());
     for (number, equilibrium) in (1..).zip(&outcome.equilibria) {
         let hides = |axis: &Axis| {
             equilibrium
@@ -101,8 +132,13 @@ fn notes(outcome: &Outcome, dimension: usize, options: &Options) -> Vec<String> 
                 .is_some_and(|value| value < axis.range[0] || value > axis.range[1])
         };
         if outcome.axes.iter().any(hides) {
-            notes.push(format!("E{number} is outside the picture."));
+            hidden.push(format!("E{number}"));
         }
+    }
+    match hidden.len() {
+        0 => {}
+        1..=MANY_EQUILIBRIA => notes.push(format!("Outside the picture: {}.", hidden.join(", "))),
+        count => notes.push(format!("{count} equilibria are outside the picture. --window moves it.")),
     }
     if dimension > outcome.axes.len() {
         notes.push("This is a projection, in which lines may cross. --axes chooses other variables.".into());

@@ -78,11 +78,14 @@ impl<'a> Tracer<'a> {
 
     /// `extent` with the solution in it, if that is bounded and stays in the domain.
     pub fn extent(&mut self, launch: &Launch, mut extent: Extent) -> Option<Extent> {
-        // On a logarithmic axis a separatrix comes from as far down as it was started.
+        // On a logarithmic axis a separatrix comes from as far down as it was started, and a variable
+        // that dies out goes down for ever. Neither should stretch the axis.
         let mut has_appeared = false;
         let is_bounded = self.follow(&launch.start, launch.direction, &mut |_, spot, lens| {
             has_appeared |= spot.is_visible;
-            if has_appeared {
+            let mut places = lens.frame.spanning.iter().zip(spot.place);
+            let is_fading = places.any(|(&variable, place)| lens.frame.scales[variable].log && place < -0.5);
+            if has_appeared && !is_fading {
                 extent.include(lens.whole_state());
             }
             spot.is_in_domain && remoteness(spot.place) < ESCAPE
