@@ -23,14 +23,22 @@ pub struct Contractor<'a> {
 /// A box that could not be excluded.
 pub struct Survivor {
     pub sides: Vec<Interval>,
-    /// How much each unknown adds to the spread of the facts that are still open.
-    pub influence: Vec<f64>,
+    pub influence: Influence,
+}
+
+/// What the spread of the facts that are still open is due to.
+#[derive(Default)]
+pub struct Influence {
+    /// For each unknown, its shares through the slopes, summed over the facts.
+    pub linear: Vec<f64>,
+    /// For each fact, the share that is not linear.
+    pub rest: Vec<f64>,
 }
 
 impl Contractor<'_> {
     /// `None` if the facts hold nowhere in the box.
     pub fn contract(&mut self, mut sides: Vec<Interval>) -> Option<Survivor> {
-        let mut influence = Vec::new();
+        let mut influence = Influence::default();
         for _ in 0..PASSES {
             let before = sides.clone();
             let mut pass = self.pass(&Affine::coordinates(&sides), &mut sides)?;
@@ -57,15 +65,21 @@ impl Contractor<'_> {
         {
             sides[index] = sides[index].intersect(Interval::new(-limit.range().hi(), limit.range().hi()))?;
         }
-        let mut rows: Vec<(Affine, Signs)> =
-            forms.iter().cloned().zip(self.facts.iter().map(|fact| fact.signs)).collect();
-        rows.retain(|(form, signs)| form.range().is_empty() || !Signs::from(form.range()).implies(*signs));
+        let mut rows = Vec::new();
         let mut scaled = vec![Interval::new(-1.0, 1.0); sides.len()];
-        let mut influence = vec![0.0; sides.len()];
-        for (form, signs) in &rows {
-            narrow(form, *signs, &mut scaled)?;
-            if *signs != Signs::NON_ZERO {
-                influence.iter_mut().enumerate().for_each(|(i, total)| *total += share(form, i));
+        let mut influence = Influence { linear: vec![0.0; sides.len()], rest: vec![0.0; forms.len()] };
+        for ((form, fact), rest) in forms.iter().zip(self.facts).zip(&mut influence.rest) {
+            narrow(form, fact.signs, &mut scaled)?;
+            if Signs::from(form.range()).implies(fact.signs) {
+                continue;
+            }
+            rows.push((form.clone(), fact.signs));
+            if fact.signs != Signs::NON_ZERO {
+                *rest = 1.0;
+                for (i, total) in influence.linear.iter_mut().enumerate() {
+                    *total += share(form, i);
+                    *rest -= share(form, i);
+                }
             }
         }
         let pivots = eliminate(&mut rows, sides.len());
@@ -80,7 +94,7 @@ impl Contractor<'_> {
 }
 
 struct Pass {
-    influence: Vec<f64>,
+    influence: Influence,
     sheared: Option<Vec<Affine>>,
 }
 

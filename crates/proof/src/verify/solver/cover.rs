@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 
 use bifurc_algebra::Interval;
-use bifurc_expr::{Expr, Graph, Node, Tape};
+use bifurc_expr::{Expr, Tape};
 
-use super::contract::{Contractor, Survivor};
+use super::bisect::Bisector;
+use super::contract::Contractor;
 use super::witness::{Attempt, Candidates};
 use super::{Case, Fact, Finding, Solver};
 
@@ -29,10 +30,7 @@ impl Solver<'_> {
         let mut candidates = Candidates::new(case, &facts, &tape, &active);
 
         let hull = case.hull();
-        let bent = nonlinear_symbols(self.graph, &outputs[..facts.len()]);
-        // Contraction already deals with an unknown that enters linearly.
-        let weights: Vec<(usize, f64)> =
-            active.iter().map(|&i| (i, if bent.contains(&symbols[i]) { 1.0 } else { 0.02 })).collect();
+        let bisector = Bisector::new(self.graph, &symbols, &facts, &hull, &active);
         let mut queue = VecDeque::from([(hull.clone(), 0)]);
         let (mut boxes, mut next_attempt) = (0, 0);
         let limit = self.work + allowance.max(4 * cost);
@@ -47,7 +45,7 @@ impl Solver<'_> {
             let Some(survivor) = survivor.filter(|survivor| !candidates.is_cleared(&survivor.sides)) else {
                 continue;
             };
-            let halves = bisect(&survivor, &hull, &weights, depth);
+            let halves = bisector.halves(&survivor, depth);
             if boxes >= next_attempt || halves.is_none() || candidates.may_isolate(&survivor.sides, &hull) {
                 next_attempt = boxes + 1 + boxes / 6;
                 match candidates.attempt(self, &survivor.sides) {
@@ -74,67 +72,4 @@ impl Solver<'_> {
             .all(|(&value, side)| value.is_finite() && side.contains(value));
         Finding::Stuck(is_inside.then_some(near))
     }
-}
-
-/// The symbols that enter `roots` other than through sums and constant multiples.
-fn nonlinear_symbols(graph: &Graph, roots: &[Expr]) -> Vec<Expr> {
-    let is_constant = |expr| graph.as_constant(expr).is_some();
-    let is_linear = |expr| match graph.node(expr) {
-        Node::Add(..) | Node::Sub(..) | Node::Neg(_) | Node::Symbol(_) => true,
-        Node::Mul(a, b) => is_constant(a) || is_constant(b),
-        Node::Div(_, b) => is_constant(b),
-        _ => false,
-    };
-    let mut bent = graph.reachable_above(roots, |expr| !is_linear(expr));
-    bent.retain(|&expr| !is_linear(expr));
-    graph.symbols(&bent)
-}
-
-/// The size of a side relative to the whole search, between 0 and 1.
-pub(super) fn relative_size(side: Interval, whole: Interval) -> f64 {
-    if whole.is_bounded() {
-        side.width() / whole.width().max(f64::MIN_POSITIVE)
-    } else if side.is_bounded() {
-        side.width() / (2.0 * side.magnitude()).max(1.0)
-    } else {
-        1.0 / (2.0 + side.mignitude()).log2()
-    }
-}
-
-/// Cuts the side with the most influence; every third cut takes the longest side, which guards against
-/// an influence that is not linear. `None` if the box is down to rounding errors.
-fn bisect(
-    survivor: &Survivor,
-    hull: &[Interval],
-    weights: &[(usize, f64)],
-    depth: usize,
-) -> Option<[Vec<Interval>; 2]> {
-    let sides = &survivor.sides;
-    let merit = |&(i, weight): &(usize, f64)| {
-        let size = relative_size(sides[i], hull[i]);
-        if !sides[i].is_bounded() {
-            size
-        } else if depth % 3 == 2 {
-            weight * size
-        } else {
-            weight * (survivor.influence[i] + 0.1 * size)
-        }
-    };
-    let divisible = weights.iter().copied().filter(|&(i, _)| {
-        let side = sides[i];
-        side.mignitude() < 1e150 && (!side.is_bounded() || side.width() > 1e-13 * side.magnitude() + 1e-150)
-    });
-    let (index, _) = divisible.max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
-    let side = sides[index];
-    let spans_decades = side.is_bounded() && side.mignitude() > 1e-9 * side.magnitude();
-    let cut = if spans_decades && side.magnitude() > 16.0 * side.mignitude() {
-        (side.magnitude().sqrt() * side.mignitude().sqrt()).copysign(side.lo())
-    } else {
-        side.mid()
-    };
-    Some([Interval::new(side.lo(), cut), Interval::new(cut, side.hi())].map(|half| {
-        let mut sides = sides.clone();
-        sides[index] = half;
-        sides
-    }))
 }

@@ -3,6 +3,7 @@
 //! Exact algebra splits a [`Case`] into cases that together hold all its solutions, and enclosures
 //! close those that the algebra leaves. Doubles choose what to try, and never decide anything.
 
+mod bisect;
 mod case;
 mod contract;
 mod count;

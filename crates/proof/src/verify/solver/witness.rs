@@ -6,7 +6,7 @@
 use bifurc_algebra::{Ball, Interval, Rational, Rounding, Scalar};
 use bifurc_expr::{Expr, ExprMap, Tape};
 
-use super::cover::relative_size;
+use super::bisect::relative_size;
 use super::newton::{Equations, Pivots};
 use super::{Case, Fact, Signs, Solver};
 
