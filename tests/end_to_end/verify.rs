@@ -205,6 +205,26 @@ fn single_points_and_far_points_are_counterexamples() {
 }
 
 #[test]
+fn powers_and_exponentials_obey_their_laws() {
+    check_pairs(
+        POWERS,
+        &[
+            r#"says: "exp(x)*exp(k*y) = exp(x + k*y{| + 1e-30})""#,
+            r#"says: "(x*y)^p = x^(p {-|+} 1)*x*y^p""#,
+            r#"says: "log(x^p/y) = p*log(x) {-|+} log(y)""#,
+        ],
+    );
+}
+
+#[test]
+fn a_hopf_point_is_enclosed_where_nothing_can_be_solved_for() {
+    // The equilibrium has x = exp(-x), which is Lambert's W(1).
+    let model = r#"parameters: { "m": 1 }, ranges: { "m": (0.1, 2) }, domain: { "x": (-3, 3), "y": (-3, 3) },
+        equations: { "x": "y", "y": "exp(-x) - x + (1 - m*cosh(x))*y" },"#;
+    check_pairs(model, &[r#"at: "hopf", says: "x ~ 0.56714329040978387299996866221{0|3}""#]);
+}
+
+#[test]
 fn the_command_reports_verdicts_in_its_status() {
     let run = |claim: &str, flags: &str| {
         Sandbox::with_spec(&spec(SIR, claim)).run(&format!("verify model.ron {flags}"))

@@ -115,7 +115,8 @@ impl<'g> Locus<'g> {
                 Unknown::new(self.omega.expr(graph), Role::Auxiliary, Span::of_signs(Signs::POSITIVE));
             case.unknowns.push(Unknown { limit: Some(self.linear().spectral_bound()), ..omega });
         }
-        if matches!(self.kind, PointKind::Fold | PointKind::Cusp | PointKind::Branch) {
+        if matches!(self.kind, PointKind::Fold | PointKind::Cusp | PointKind::Branch) && !unfolding.is_empty()
+        {
             let pushes: Vec<Term> =
                 unfolding.iter().flat_map(|&parameter| self.linear().push(parameter)).collect();
             if self.kind == PointKind::Branch {

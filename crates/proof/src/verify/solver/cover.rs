@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use bifurc_algebra::Interval;
+use bifurc_algebra::{Exhausted, Interval};
 use bifurc_expr::{Expr, Tape};
 
 use super::bisect::Bisector;
@@ -11,7 +11,9 @@ use super::witness::{Attempt, Candidates};
 use super::{Case, Fact, Finding, Solver};
 
 /// Bounds the memory of the queue.
-const MOST_BOXES: usize = 1 << 20;
+const MOST_SIDES: usize = 1 << 22;
+/// The work on one box is cubic in the unknowns, and the clock is read only between boxes.
+const MOST_UNKNOWNS: usize = 250;
 
 impl Solver<'_> {
     /// Searches breadth first, so that the boxes gather where the facts come closest to holding.
@@ -20,6 +22,13 @@ impl Solver<'_> {
         let symbols = case.symbols();
         let mut outputs: Vec<Expr> = facts.iter().map(|fact| fact.expr).collect();
         let used = self.graph.symbols(&outputs);
+        if symbols.len() > MOST_UNKNOWNS {
+            Exhausted::Size.raise();
+        }
+        // A tape takes any other symbol for undefined, which would exclude every box.
+        if !used.iter().all(|symbol| symbols.contains(symbol)) {
+            return Finding::Stuck(None);
+        }
         let active: Vec<usize> = (0..symbols.len()).filter(|&i| used.contains(&symbols[i])).collect();
         let limited: Vec<usize> = (0..symbols.len()).filter(|&i| case.unknowns[i].limit.is_some()).collect();
         outputs.extend(case.unknowns.iter().filter_map(|unknown| unknown.limit));
@@ -35,7 +44,7 @@ impl Solver<'_> {
         let (mut boxes, mut next_attempt) = (0, 0);
         let limit = self.work + allowance.max(4 * cost);
         while let Some((sides, depth)) = queue.pop_front() {
-            if self.work > limit || queue.len() > MOST_BOXES || self.is_spent() {
+            if self.work > limit || queue.len() * symbols.len() > MOST_SIDES || self.is_spent() {
                 self.was_cut_short = true;
                 return self.stuck_in(case, &sides);
             }

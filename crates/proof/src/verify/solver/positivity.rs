@@ -11,6 +11,9 @@ use bifurc_algebra::{Interval, Polynomial, Rational, RationalFunction, Scalar, a
 use super::span::End;
 use super::{Signs, Span};
 
+/// Chooses a part of each side of the box, given its position.
+type Pick<'a> = &'a dyn Fn(usize, Interval) -> Interval;
+
 /// How an indeterminate is written in its `t`.
 #[derive(Clone, Copy)]
 struct Axis {
@@ -23,14 +26,14 @@ struct Axis {
 /// The signs that `polynomial` may take, where `spans` holds the span of each of its indeterminates.
 pub fn signs_on_box(polynomial: &Polynomial, spans: &[(usize, Span)], work: u64) -> Signs {
     let size = spans.iter().map(|(index, _)| index + 1).max().unwrap_or(0);
-    let enclose = |pick: &dyn Fn(usize, Interval) -> Interval| {
+    let enclose = |pick: Pick| {
         let mut values = vec![Interval::ENTIRE; size];
         spans.iter().enumerate().for_each(|(k, (index, span))| values[*index] = pick(k, span.enclosure()));
         spend(polynomial.term_count());
         Signs::from(polynomial.evaluate(&values, &|value| Interval::rational(value, ())))
     };
     let mut signs = enclose(&|_, side| side);
-    if signs.is_strict() || spans.is_empty() || takes_both_signs(&enclose) {
+    if signs.is_strict() || spans.is_empty() || takes_both_signs(enclose) {
         return signs;
     }
     attempt(work, || by_coefficients(polynomial, spans, &mut signs));
@@ -86,7 +89,7 @@ fn by_discriminant(polynomial: &Polynomial, spans: &[(usize, Span)], work: u64) 
 }
 
 /// Samples near some corners, to spare the exact work where it cannot succeed.
-fn takes_both_signs(enclose: &dyn Fn(&dyn Fn(usize, Interval) -> Interval) -> Signs) -> bool {
+fn takes_both_signs(enclose: impl Fn(Pick) -> Signs) -> bool {
     let sample = |corner: u32| {
         enclose(&|k, side| {
             let is_upper = corner.wrapping_mul(0x9E37_79B9).rotate_left(k as u32) >> 31 == 1;

@@ -4,6 +4,7 @@
 use bifurc_algebra::{Function, Rational, Switch};
 use bifurc_expr::{Expr, ExprMap, Node};
 
+use super::case::Reduction;
 use super::simplify::Simplified;
 use super::{Case, Fact, Role, Signs, Solver, Span};
 
@@ -113,7 +114,7 @@ impl Solver<'_> {
                 let value = self.log_of_factors(state, argument).filter(|&value| value != expr)?;
                 Some(vec![(vec![Fact::new(argument, Signs::POSITIVE)], value)])
             }
-            Node::Call(Function::Exp, argument) => changed(self.exp_of_terms(argument)?),
+            Node::Call(Function::Exp, argument) => changed(self.exp_of_terms(&state.case, argument)?),
             _ => None,
         }
     }
@@ -144,9 +145,9 @@ impl Solver<'_> {
         Some(sum)
     }
 
-    /// The exponential of a polynomial with logarithms, as a product over its terms. Thus `x^p`,
+    /// The exponential of a polynomial, as a product over its terms. Thus `x^p`,
     /// `x^(p - 1)` and `(x y)^(2 p)` are all written with `x^p` and `y^p`.
-    fn exp_of_terms(&mut self, argument: Expr) -> Option<Expr> {
+    fn exp_of_terms(&mut self, case: &Case, argument: Expr) -> Option<Expr> {
         let product = self.product(argument)?;
         let (polynomial, divisor) = self.expander.multiplied_out(argument, self.effort.expansion)?;
         let logged = |indeterminate: usize| match self.graph.node(self.expander.leaf(indeterminate)) {
@@ -158,7 +159,8 @@ impl Solver<'_> {
             .into_iter()
             .filter_map(|k| Some((self.expander.leaf(k), logged(k)?)))
             .collect();
-        if bases.is_empty() && !product.factors.is_empty() {
+        // A plain exponential encloses best as it is written, so it waits until enclosures have failed.
+        if bases.is_empty() && !product.factors.is_empty() && case.history.reduction == Reduction::None {
             return None;
         }
         let mut value = Expr::ONE;

@@ -156,7 +156,6 @@ impl Solver<'_> {
     }
 
     /// Learns from one fact. `None` if it cannot hold, else what is left of it.
-
     fn settle(
         &mut self,
         state: &mut Simplified,
