@@ -94,10 +94,11 @@ impl Sheet<'_> {
         let flips =
             factors.iter().zip(&flipped).filter(|(power, flipped)| **flipped && power.1 % 2 != 0).count();
         let mut coefficient = function.coefficient() * &Rational::from(-1).powi(flips as i32);
-        // A minus sign in front is worse, unless it stands before something as familiar as 1 - p.
+        // A minus sign in front is worse, unless the factor is one of several and as familiar as 1 - p.
         let can_turn = |&k: &usize| {
             let (factor, exponent) = factors[k];
-            let is_familiar = factor.variables().len() == 1
+            let is_familiar = factors.len() > 1
+                && factor.variables().len() == 1
                 && factor.terms().all(|term| term.1.abs().is_one())
                 && !self.nominal(factor).is_nan();
             exponent > 0
