@@ -3,6 +3,8 @@
 mod cases;
 mod check;
 mod command_line;
+mod cycle_curves;
+mod cycles;
 mod derive;
 mod digits;
 mod formats;

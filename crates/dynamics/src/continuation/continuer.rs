@@ -70,6 +70,11 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
         self.stop
     }
 
+    /// Makes the next step no longer than `length`.
+    pub fn shorten(&mut self, length: f64) {
+        self.step = self.step.min(length);
+    }
+
     /// Takes one step, or says why there is none.
     pub fn advance(&mut self) -> Result<&Node, Stop> {
         if let Some(stop) = self.stop {

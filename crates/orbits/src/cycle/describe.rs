@@ -59,21 +59,26 @@ impl Cycle {
         samples
     }
 
-    /// Whether the two are the same closed curve at the same parameters, however often each is run through.
-    pub(super) fn has_orbit_of(&self, field: &VectorField, other: &Self) -> bool {
-        let (system, scales) = (field.system(), &self.frame.sizes);
-        let same_extent = |(&kept, size): (&usize, &f64)| {
-            let ([low, high], other) = (self.extents[kept], other.extents[kept]);
-            (low - other[0]).abs() + (high - other[1]).abs() <= 1e-3 * (high - low) + 1e-7 * size
+    /// How much the two differ as closed curves and in their parameters, however often each is run through.
+    /// Below 1 they are the same.
+    pub(super) fn mismatch(&self, field: &VectorField, other: &Self) -> f64 {
+        let system = field.system();
+        let size = |i: usize| self.frame.sizes[i].max(other.frame.sizes[i]);
+        let swing = |i: usize| self.extents[system.kept[i]][1] - self.extents[system.kept[i]][0];
+        let relative = (0..system.kept.len()).map(|i| swing(i) / size(i)).fold(0.0, f64::max);
+        let in_extent = |i: usize| {
+            let [own, other] = [self, other].map(|cycle| cycle.extents[system.kept[i]]);
+            let tolerance = 1e-3 * swing(i) + (1e-4 * relative + 1e-7) * size(i);
+            ((own[0] - other[0]).abs() + (own[1] - other[1]).abs()) / tolerance
         };
-        parameter_distance(&system.varied, &self.parameters, &other.parameters) < 1e-6
-            && system.kept.iter().zip(scales).all(same_extent)
+        let in_parameters = 1e6 * parameter_distance(&system.varied, &self.parameters, &other.parameters);
+        (0..system.kept.len()).map(in_extent).fold(in_parameters, f64::max)
     }
 
     /// Whether the two are the same cycle, or the same homoclinic orbit.
     pub(super) fn is_same(&self, field: &VectorField, other: &Self) -> bool {
         let homoclinic = self.saddle.is_some() || other.saddle.is_some();
-        (homoclinic || (self.period / other.period - 1.0).abs() < 1e-4) && self.has_orbit_of(field, other)
+        (homoclinic || (self.period / other.period - 1.0).abs() < 1e-4) && self.mismatch(field, other) < 1.0
     }
 
     /// Each of `cycles` once.

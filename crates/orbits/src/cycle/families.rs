@@ -13,6 +13,8 @@ use super::{Curve, Cycle, End, Event, Guide, Landmark, LandmarkKind};
 /// No more families are branched off beyond this number of them, or this work in rough multiplications.
 const MAX_BRANCHED: usize = 24;
 const MAX_WORK: u64 = 600_000_000;
+/// The greatest mismatch between a period doubling and the end of its doubled family.
+const EXTRAPOLATED: f64 = 2000.0;
 
 /// A line on which only one of the varied parameters changes, with what is known of its equilibria.
 #[derive(Clone, Debug)]
@@ -61,6 +63,7 @@ impl Families {
             search.start_at(cycle, 0);
             search.branch_off();
         }
+        search.join_doubled();
         search.found
     }
 
@@ -140,19 +143,38 @@ impl Search<'_> {
     /// Whether both families that meet at `cycle` are known.
     fn is_explored(&self, cycle: &Cycle) -> bool {
         let curves = self.found.curves.iter();
-        let meets = |other: &Cycle, ratio: f64| {
-            (other.period / cycle.period / ratio - 1.0).abs() < 1e-3 && other.has_orbit_of(self.field, cycle)
-        };
         match cycle.event {
             Some(Event::Branch) => {
-                let passes =
-                    curves.flat_map(|curve| curve.events(Event::Branch)).filter(|other| meets(other, 1.0));
-                passes.count() > 1
+                let passes = curves.flat_map(|curve| curve.events(Event::Branch));
+                passes.filter(|other| other.is_same(self.field, cycle)).count() > 1
             }
             Some(Event::PeriodDoubling) => curves
                 .flat_map(|curve| curve.cycles_ending(|end| *end == End::PeriodDoubling))
-                .any(|end| meets(end, 2.0)),
-            _ => curves.flat_map(|curve| curve.events(Event::PeriodDoubling)).any(|other| meets(other, 0.5)),
+                .any(|end| self.period_doubling_at(end).is_some_and(|known| known.node == cycle.node)),
+            _ => self.period_doubling_at(cycle).is_some(),
+        }
+    }
+
+    /// The known period doubling nearest to the `end` of a doubled family, which is only extrapolated.
+    fn period_doubling_at(&self, end: &Cycle) -> Option<&Cycle> {
+        let mismatch = |cycle: &Cycle| {
+            (1e6 * (0.5 * end.period / cycle.period - 1.0).abs()).max(end.mismatch(self.field, cycle))
+        };
+        let known = self.found.curves.iter().flat_map(|curve| curve.events(Event::PeriodDoubling));
+        known
+            .filter(|cycle| mismatch(cycle) < EXTRAPOLATED)
+            .min_by(|a, b| mismatch(a).total_cmp(&mismatch(b)))
+    }
+
+    /// Makes doubled families end at the period doublings as they were located on the simple ones.
+    fn join_doubled(&mut self) {
+        for (index, side) in (0..self.found.curves.len()).flat_map(|index| [(index, 0), (index, 1)]) {
+            let end = self.found.curves[index].extrapolated_end(side);
+            let exact =
+                end.and_then(|end| seed::doubled(self.field, self.period_doubling_at(end)?, self.parameter));
+            if let Some(exact) = exact {
+                self.found.curves[index].replace_end(side, exact);
+            }
         }
     }
 }

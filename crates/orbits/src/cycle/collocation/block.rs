@@ -1,7 +1,6 @@
 //! The collocation equations of one interval, solved for the states at its collocation points.
 
-use bifurc_algebra::Lu;
-
+use super::elimination::Elimination;
 use super::scheme::{DEGREE, Scheme};
 use super::{Flow, add_scaled};
 
@@ -13,7 +12,7 @@ pub struct Block {
     /// The jet of the field at each stage.
     pub jets: Vec<f64>,
     pub duration: f64,
-    lu: Lu<f64>,
+    lu: Elimination,
     /// The columns of `S`.
     responses: Vec<f64>,
 }
@@ -25,7 +24,7 @@ impl Block {
             dimension: n,
             jets: vec![0.0; DEGREE * flow.jet_length()],
             duration: 0.0,
-            lu: Lu::new(DEGREE * n),
+            lu: Elimination::new(DEGREE * n, 1 + n + flow.layout.parameters),
             responses: vec![0.0; (1 + n + flow.layout.parameters) * DEGREE * n],
         }
     }
@@ -39,27 +38,31 @@ impl Block {
     /// Factors `M` from the jets and finds the responses, that to a parameter only if it is `free`.
     pub fn factor(&mut self, scheme: &Scheme, free: &[usize]) -> bool {
         let (n, h) = (self.dimension, self.duration);
-        let size = DEGREE * n;
-        let (matrix, responses) = (self.lu.entries_mut(), &mut self.responses[..(1 + n + free.len()) * size]);
-        matrix.fill(0.0);
-        responses.fill(0.0);
-        for (stage, jet) in self.jets.chunks_exact(self.jets.len() / DEGREE).enumerate() {
-            let slopes = &scheme.slopes[stage + 1];
+        let ([stride, sides], size, length) = (self.lu.offsets(), DEGREE * n, self.jets.len() / DEGREE);
+        let entries = self.lu.entries();
+        entries.fill(0.0);
+        for stage in 0..DEGREE {
+            let (slopes, jet) = (&scheme.slopes[stage + 1], &self.jets[stage * length..][..length]);
             for i in 0..n {
-                let index = stage * n + i;
-                let row = &mut matrix[index * size..][..size];
-                (0..DEGREE).for_each(|k| row[k * n + i] = slopes[k + 1]);
-                add_scaled(&mut row[stage * n..][..n], -h, &jet[n + i * n..][..n]);
-                responses[index] = h * jet[i];
-                responses[(1 + i) * size + index] = -slopes[0];
+                let row = &mut entries[(stage * n + i) * stride..][..stride];
+                for k in 0..DEGREE {
+                    row[k * n + i] = slopes[k + 1];
+                }
+                add_scaled(&mut row[stage * n..], -h, &jet[n + i * n..][..n]);
+                (row[sides], row[sides + 1 + i]) = (h * jet[i], -slopes[0]);
                 for (column, parameter) in free.iter().enumerate() {
-                    responses[(1 + n + column) * size + index] = h * jet[(1 + n + parameter) * n + i];
+                    row[sides + 1 + n + column] = h * jet[(1 + n + parameter) * n + i];
                 }
             }
         }
-        let regular = self.lu.factor();
-        if regular {
-            responses.chunks_exact_mut(size).for_each(|column| self.lu.solve(column));
+        let regular = self.lu.run();
+        let entries = self.lu.entries();
+        for (column, response) in self.responses.chunks_exact_mut(size).take(1 + n + free.len()).enumerate() {
+            let mut index = 0;
+            while index < size {
+                response[index] = entries[index * stride + sides + column];
+                index += 1;
+            }
         }
         regular
     }
@@ -102,7 +105,7 @@ impl Block {
     }
 
     pub fn is_determinant_negative(&self) -> bool {
-        self.lu.inverse_pivots().filter(|&pivot| pivot < 0.0).count() % 2 == 1
+        self.lu.is_determinant_negative()
     }
 }
 
@@ -110,5 +113,10 @@ impl Block {
 #[inline]
 pub fn end_value(scheme: &Scheme, stages: &[f64], i: usize) -> f64 {
     let n = stages.len() / DEGREE;
-    (0..DEGREE).map(|stage| scheme.end[stage + 1] * stages[stage * n + i]).sum()
+    let (mut sum, mut stage) = (0.0, 0);
+    while stage < DEGREE {
+        sum += scheme.end[stage + 1] * stages[stage * n + i];
+        stage += 1;
+    }
+    sum
 }

@@ -49,18 +49,25 @@ impl Chart {
         point.iter_mut().take(self.0.len()).enumerate().for_each(|(i, x)| *x = self.value(i, *x));
     }
 
-    /// Changes the coordinates that no longer suit `node`, and the node with them.
-    pub fn suit(&mut self, layout: Layout, faces: &[bool], node: &mut Node) {
+    /// Changes the coordinates that no longer suit `node`, and the node with them; true if there were any.
+    pub fn suit(&mut self, layout: Layout, faces: &[bool], node: &mut Node) -> bool {
+        let before = self.clone();
         for (i, [low, high]) in Profile::new(layout, &node.u).bounds().into_iter().enumerate() {
-            let sign = self.0[i];
+            let (sign, greatest) = (self.0[i], if high > -low { high } else { low });
+            let least = (low + high - greatest) / greatest;
             if sign != 0.0 && high - low < NARROW.ln() {
                 rewrite(layout, node, i, |x| [sign * x.exp(); 2]);
                 self.0[i] = 0.0;
-            } else if sign == 0.0 && faces[i] && low * high > 0.0 && (high / low).max(low / high) > WIDE {
-                rewrite(layout, node, i, |x| [x.abs().ln(), 1.0 / x]);
-                self.0[i] = high.signum();
+            } else if sign == 0.0 && faces[i] && least.abs() < 1.0 / WIDE {
+                // An orbit cannot cross the face, but a rough guess at one may.
+                let floor = 1e-100 * greatest.abs();
+                rewrite(layout, node, i, |x| {
+                    [x.abs().max(floor).ln(), greatest.signum() / x.abs().max(floor)]
+                });
+                self.0[i] = greatest.signum();
             }
         }
+        *self != before
     }
 }
 

@@ -20,7 +20,7 @@ const LOGARITHMIC_SCALE: f64 = 4.0;
 /// A variable that hardly moves is measured against this part of the swing that its size suggests:
 /// for accuracy, and for the length of a step.
 const ACCURACY_FLOOR: f64 = 1e-3;
-const STEP_FLOOR: f64 = 0.2;
+const STEP_FLOOR: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub struct Frame {
@@ -85,7 +85,7 @@ impl Frame {
         for (size, [lower, upper]) in sizes.iter_mut().zip(field.domain().bounds(profile.parameters())) {
             let width = if (upper - lower).is_normal() { upper - lower } else { largest };
             if *size <= 1e-15 * width.min(largest) {
-                *size = 1e-3 * width;
+                *size = 1e-2 * width;
             }
         }
         Self::new(profile, chart, sizes, profile.period())

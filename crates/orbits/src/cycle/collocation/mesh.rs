@@ -8,24 +8,33 @@ use super::scheme::{DEGREE, GAUSS};
 use super::{Frame, Layout, Profile};
 
 /// The aim for the last Chebyshev coefficient on an interval, relative to the cycle's swing. The error
-/// inside the interval is smaller, and that of the period and the parameters is about its square.
+/// inside the interval is smaller, and that of the period and the parameters smaller again.
 const ABSOLUTE: f64 = 1.5e-6;
 /// The same relative to the movement across the interval, so that slow passages keep their timing.
 const RELATIVE: f64 = 5e-5;
 /// Movement below this part of the swing, or this part of the state itself, is not resolved.
 const STILL: f64 = 1e-9;
 const ROUNDING: f64 = 1e-9;
+/// Where the orbit moves by less than `SLOW`, an interval should see a growth of at most `exp(SADDLE_GROWTH)`,
+/// as far as `SADDLE_INTERVALS` can do that.
+const SLOW: f64 = 0.02;
+const SADDLE_GROWTH: f64 = 2.5;
+const SADDLE_INTERVALS: f64 = 60.0;
 const FEWEST_INTERVALS: usize = 6;
 pub const MOST_INTERVALS: usize = 2000;
 
 /// Into how many intervals each should be divided.
-pub struct Demand(Vec<f64>);
+pub struct Demand {
+    parts: Vec<f64>,
+    /// How far the orbit moves across each interval, relative to its swing.
+    movements: Vec<f64>,
+}
 
 impl Demand {
     /// Gauss collocation loses its high order at the mesh points, and no longer damps errors, as the greatest
     /// `|hλ|`, the `stiffness`, grows. The aim is lowered to make up for that.
     pub fn new(frame: &Frame, profile: Profile, stiffness: f64) -> Self {
-        let severity = (stiffness / 20.0).clamp(1.0, 16.0);
+        let severity = (stiffness / 4.0).powf(1.5).clamp(1.0, 64.0);
         let mut leading = Vector::from_elem(0.0, profile.layout.dimension);
         let chebyshev = 0.5_f64.powi(2 * DEGREE as i32 - 1);
         let demand = |j| {
@@ -38,14 +47,29 @@ impl Demand {
                 error = f64::max(error, chebyshev * leading.abs() * weight);
                 movement = movement.max((travel + ROUNDING * start[i].abs()) * weight);
             }
-            (severity * error / ABSOLUTE.min(RELATIVE * movement)).powf(1.0 / DEGREE as f64)
+            ((severity * error / ABSOLUTE.min(RELATIVE * movement)).powf(1.0 / DEGREE as f64), movement)
         };
-        Self((0..profile.intervals()).map(demand).collect())
+        let (parts, movements) = (0..profile.intervals()).map(demand).unzip();
+        Self { parts, movements }
+    }
+
+    /// Near a saddle the unstable mode grows for long unseen, and the multipliers depend on when it takes over.
+    /// `growth` gives its rate on the interval where the orbit is slowest.
+    pub fn resolve_saddle(&mut self, profile: Profile, growth: impl FnOnce(usize) -> f64) {
+        let slow = || (0..self.parts.len()).filter(|&j| self.movements[j] < SLOW);
+        let speed = |j: &usize| self.movements[*j] / profile.duration(*j);
+        let slowest = slow().min_by(|a, b| speed(a).total_cmp(&speed(b)));
+        let Some(slowest) = slowest.filter(|j| speed(j) * profile.period() < SLOW) else { return };
+        let dwell: f64 = slow().map(|j| profile.duration(j)).sum();
+        let density = (growth(slowest) / SADDLE_GROWTH).min(SADDLE_INTERVALS / dwell);
+        for j in (0..self.movements.len()).filter(|&j| self.movements[j] < SLOW) {
+            self.parts[j] = self.parts[j].max(density * profile.duration(j));
+        }
     }
 
     /// Whether no interval's error is far above the aim.
     pub fn is_met(&self) -> bool {
-        self.0.iter().all(|&demand| demand < 1.5)
+        self.parts.iter().all(|&demand| demand < 1.5)
     }
 
     /// The number of intervals that is asked for.
@@ -55,9 +79,9 @@ impl Demand {
 
     /// An estimate can vanish by chance, so an interval also heeds its neighbours and grows by a bounded factor.
     fn smoothed(&self) -> impl Iterator<Item = f64> {
-        let count = self.0.len();
-        let around = move |j: usize| self.0[(j + count - 1) % count].min(self.0[(j + 1) % count]);
-        (0..count).map(move |j| self.0[j].max(0.85 * around(j).min(1.0)).clamp(0.5, 8.0))
+        let count = self.parts.len();
+        let around = move |j: usize| self.parts[(j + count - 1) % count].min(self.parts[(j + 1) % count]);
+        (0..count).map(move |j| self.parts[j].max(0.85 * around(j).min(1.0)).clamp(0.5, 8.0))
     }
 
     /// The new mesh points, given the old ones.

@@ -1,9 +1,13 @@
 //! Periodic orbits by orthogonal collocation, as a [`DefiningSystem`](bifurc_dynamics::continuation::DefiningSystem).
+//!
+//! The innermost loops are `while` loops over indices, since a build for tests does not inline iterators and
+//! would be many times slower.
 
 mod block;
 mod chain;
 mod chart;
 mod critical;
+mod elimination;
 mod flow;
 mod frame;
 mod jacobian;
@@ -11,6 +15,8 @@ mod mesh;
 mod profile;
 mod scheme;
 mod system;
+#[cfg(test)]
+mod tests;
 
 pub(super) use block::Block;
 pub(super) use chart::Chart;
@@ -21,23 +27,25 @@ pub(super) use profile::{Layout, Profile, position};
 pub(super) use scheme::{DEGREE, GAUSS, NODES, RADAU};
 pub(super) use system::{Condition, CycleSystem};
 
-/// The sum of the products, with four partial sums so that the additions overlap.
-#[inline]
+/// The sum of the products, over the length of the shorter slice.
+#[inline(always)]
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = [sums[0] + a[0] * b[0], sums[1] + a[1] * b[1], sums[2] + a[2] * b[2], sums[3] + a[3] * b[3]];
+    let (mut even, mut odd, mut i) = (0.0, 0.0, 0);
+    let length = if a.len() < b.len() { a.len() } else { b.len() };
+    while i + 1 < length {
+        (even, odd, i) = (even + a[i] * b[i], odd + a[i + 1] * b[i + 1], i + 2);
     }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+    if i < length { even + odd + a[i] * b[i] } else { even + odd }
 }
 
-/// `target += factor · source`.
-#[inline]
+/// `target += factor · source`, over the length of the shorter slice.
+#[inline(always)]
 pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+    let mut i = 0;
+    while i < target.len() && i < source.len() {
+        target[i] += factor * source[i];
+        i += 1;
+    }
 }
 
 /// Scales `vector` to length 1, and returns the length that it had.

@@ -122,8 +122,15 @@ impl<'a> Profile<'a> {
     pub fn combine(self, interval: usize, coefficients: &[f64; NODES], out: &mut [f64]) {
         let n = self.layout.dimension;
         let nodes = &self.record(interval)[1..];
-        for (i, out) in out[..n].iter_mut().enumerate() {
-            *out = (1..NODES).map(|k| coefficients[k] * (nodes[k * n + i] - nodes[i])).sum();
+        let mut i = 0;
+        while i < n {
+            let (mut sum, mut k) = (0.0, 1);
+            while k < NODES {
+                sum += coefficients[k] * (nodes[k * n + i] - nodes[i]);
+                k += 1;
+            }
+            out[i] = sum;
+            i += 1;
         }
     }
 

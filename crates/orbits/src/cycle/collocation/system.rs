@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Corrector, DefiningSystem, Limit, Node, Point};
+use bifurc_dynamics::equilibria::Eigenvalues;
 
 use super::critical::Critical;
 use super::frame::RIGIDITY;
@@ -163,14 +164,11 @@ impl<'a> CycleSystem<'a> {
         false
     }
 
-    /// Puts `node` on the mesh and in the coordinates that suit it, and makes it the reference.
+    /// Puts `node` on the mesh that suits it, and makes it the reference.
     pub fn remesh(&mut self, node: &mut Node) {
-        let (layout, mut chart) = (self.layout(), self.frame.chart.clone());
-        chart.suit(layout, self.faces.get_or_insert_with(|| Chart::invariant_faces(self.flow.field)), node);
-        let profile = Profile::new(layout, &node.u);
-        let mesh = self.demand(&self.frame.next(chart.clone(), &node.u), profile).mesh(&profile.times());
-        *node = mesh::resample(layout, node, &mesh);
-        self.set_frame(Arc::new(self.frame.next(chart, &node.u)));
+        let profile = Profile::new(self.layout(), &node.u);
+        let demand = self.demand(&self.frame.next(self.frame.chart.clone(), &node.u), profile);
+        self.resample(node, &demand.mesh(&profile.times()));
     }
 
     /// Moves nodes of the current frame to a mesh with twice the intervals; the first becomes the reference.
@@ -188,8 +186,36 @@ impl<'a> CycleSystem<'a> {
         self.set_frame(Arc::new(self.frame.next(self.frame.chart.clone(), &node.u)));
     }
 
+    /// Changes the coordinates that no longer suit `node`; true if there were any.
+    fn rechart(&mut self, node: &mut Node) -> bool {
+        let mut chart = self.frame.chart.clone();
+        let faces = self.faces.get_or_insert_with(|| Chart::invariant_faces(self.flow.field));
+        // A variable that is zero but for rounding stays as it is.
+        let bounds = Profile::new(self.frame.layout, &node.u).bounds();
+        let is_alive = |i: usize| bounds[i][0].abs().max(bounds[i][1].abs()) > 1e-8 * self.frame.sizes[i];
+        let faces: bifurc_algebra::Vector<bool> =
+            faces.iter().enumerate().map(|(i, &face)| face && is_alive(i)).collect();
+        let changed = chart.suit(self.layout(), &faces, node);
+        if changed {
+            self.set_frame(Arc::new(self.frame.next(chart, &node.u)));
+        }
+        changed
+    }
+
     fn demand(&self, frame: &Frame, profile: Profile) -> Demand {
-        Demand::new(frame, profile, self.jacobian.blocks().iter().map(Block::stiffness).fold(0.0, f64::max))
+        let stiffness = self.jacobian.blocks().iter().map(Block::stiffness).fold(0.0, f64::max);
+        let mut demand = Demand::new(frame, profile, stiffness);
+        // The multiplier of a planar cycle is an integral, and a homoclinic orbit has none.
+        if profile.layout.dimension > 2 && self.condition != Condition::Homoclinic {
+            demand.resolve_saddle(profile, |interval| {
+                let mut point = [profile.node(interval, 0), profile.parameters()].concat();
+                frame.chart.to_values(&mut point);
+                Eigenvalues::at(self.flow.field, &point)
+                    .and_then(|all| Some(all.0.first()?.re))
+                    .unwrap_or(0.0)
+            });
+        }
+        demand
     }
 
     fn linearize_along(&mut self, node: &Node) -> bool {
@@ -280,12 +306,14 @@ impl DefiningSystem for CycleSystem<'_> {
     }
 
     fn adapt(&mut self, node: &mut Node) -> bool {
+        let recharted = self.rechart(node);
         let profile = Profile::new(self.layout(), &node.u);
         let period = match self.condition {
             Condition::Homoclinic => saddle::better_period(self.flow.field, &self.frame.chart, profile),
             _ => None,
         };
-        let stale = period.is_some()
+        let stale = recharted
+            || period.is_some()
             || self.distance(&node.u, &self.frame.reference) > FRAME_REACH
             || !self.demand(&self.frame, profile).is_met();
         if stale {

@@ -14,8 +14,8 @@ use crate::cycle::{Cycle, Event, Multipliers};
 /// The step on the finer mesh is longer by this part at each end, so that it still holds a zero near an end.
 const OVERLAP: f64 = 1e-3;
 /// Below this component of the unit tangent, the direction in which the parameter moves is not known.
-const VERTICAL: f64 = 1e-7;
-/// How often a step is halved when its tests do not explain a change of stability.
+const VERTICAL: f64 = 1e-5;
+/// How often a step is halved when its tests do not explain a change of stability, or a zero is not located.
 const MAX_DEPTH: usize = 5;
 
 /// A function of the multipliers that changes sign at a bifurcation.
@@ -98,25 +98,33 @@ impl Detector<'_, '_> {
             [Test::PlusOne, Test::MinusOne, Test::Pair].map(|test| change(test, multipliers).is_some());
         let explained: usize =
             changes.iter().zip([1, 1, 2]).map(|(&changes, count)| usize::from(changes) * count).sum();
-        if let [Some(from), Some(to)] = multipliers
-            && from.unstable(0).abs_diff(to.unstable(0)) > explained.max(1)
-            && depth > 0
-            && let Some(middle) = step.node_at(self.system, 0.5)
-        {
-            let between = self.describer.multipliers(self.system, &middle);
-            let halves = [[step.ends[0].clone(), middle.clone()], [middle, step.ends[1].clone()]];
-            let halves = halves.map(|ends| Step::new(self.system, ends));
-            let first = self.search(&halves[0], [Some(from), between.as_ref()], depth - 1).into_iter();
-            let second = self.search(&halves[1], [between.as_ref(), Some(to)], depth - 1).into_iter();
-            let first = first.map(|(fraction, cycle)| (0.5 * fraction, cycle));
-            return first.chain(second.map(|(fraction, cycle)| (0.5 + 0.5 * fraction, cycle))).collect();
+        let is_blind = multipliers.iter().any(Option::is_none);
+        let jump = multipliers[0]
+            .zip(multipliers[1])
+            .map_or(0, |(from, to)| from.unstable(0).abs_diff(to.unstable(0)));
+        if jump <= explained.max(1) || depth == 0 {
+            if explained == 0 && !(self.turn(step).is_some() && (is_blind || self.is_crossed(step))) {
+                return Vec::new();
+            }
+            if let Some(found) = self.confirm(step) {
+                let coarse = |fraction: f64| (fraction * (1.0 + 2.0 * OVERLAP) - OVERLAP).clamp(1e-9, 1.0);
+                return found.into_iter().map(|(fraction, cycle)| (coarse(fraction), cycle)).collect();
+            }
         }
-        if explained == 0 && self.turn(step).is_none() {
-            return Vec::new();
-        }
-        let found = self.confirm(step).unwrap_or_default().into_iter();
-        let coarse = |fraction: f64| (fraction * (1.0 + 2.0 * OVERLAP) - OVERLAP).clamp(1e-9, 1.0);
-        found.map(|(fraction, cycle)| (coarse(fraction), cycle)).collect()
+        let Some(middle) = step.node_at(self.system, 0.5).filter(|_| depth > 0) else {
+            // Something changes here that cannot be named. A cycle without multipliers says so.
+            let node = Some(step.ends[1].clone()).filter(|node| self.system.condense(&node.u));
+            let unknown =
+                node.map(|node| Cycle { multipliers: None, ..self.describer.cycle(self.system, node) });
+            return unknown.map(|cycle| (1.0, cycle)).into_iter().collect();
+        };
+        let between = self.describer.multipliers(self.system, &middle);
+        let halves = [[step.ends[0].clone(), middle.clone()], [middle, step.ends[1].clone()]];
+        let halves = halves.map(|ends| Step::new(self.system, ends));
+        let first = self.search(&halves[0], [multipliers[0], between.as_ref()], depth - 1).into_iter();
+        let second = self.search(&halves[1], [between.as_ref(), multipliers[1]], depth - 1).into_iter();
+        let first = first.map(|(fraction, cycle)| (0.5 * fraction, cycle));
+        first.chain(second.map(|(fraction, cycle)| (0.5 + 0.5 * fraction, cycle))).collect()
     }
 
     /// The parameter's speed at the ends, if it clearly changes sign.
@@ -128,29 +136,41 @@ impl Detector<'_, '_> {
         ((speeds[0] - speeds[1]).abs() * weight > VERTICAL).then_some(speeds)
     }
 
+    /// Whether another family crosses within the step.
+    fn is_crossed(&mut self, step: &Step) -> bool {
+        step.enter(self.system);
+        self.system.orientation(&step.ends[0]) != self.system.orientation(&step.ends[1])
+    }
+
     fn confirm(&mut self, coarse: &Step) -> Option<Vec<(f64, Cycle)>> {
         let segment = coarse.segment(self.system);
         let mut ends = [-OVERLAP, 1.0 + OVERLAP].map(|fraction| segment.at(fraction));
         self.system.bisect(&mut ends);
-        let (mut multipliers, mut orientations) = ([None, None], [None; 2]);
+        let mut multipliers = [None, None];
         for (side, node) in ends.iter_mut().enumerate() {
             Corrector::default().correct(self.system, node).then_some(())?;
             multipliers[side] = self.describer.multipliers(self.system, node);
-            orientations[side] = self.system.orientation(node);
         }
         let (step, multipliers) = (Step::new(self.system, ends), multipliers.each_ref().map(Option::as_ref));
-        let crossed = orientations[0] != orientations[1];
+        let crossed = self.is_crossed(&step);
         let (plus_one, zero) =
             if crossed { (Event::Branch, Zero::Singular) } else { (Event::Fold, Zero::Regular) };
         let mut found = Vec::new();
         let turn = self.turn(&step);
         let passes_one = change(Test::PlusOne, multipliers).is_some();
-        // With no multiplier passing through 1, a turn is a fold beside a branch point, the tip of a pitchfork,
-        // or a fold whose multipliers are not known.
-        if let Some(speeds) = turn.filter(|_| !passes_one) {
+        // With no multiplier passing through 1, a turn is the tip of a pitchfork or else an error of collocation.
+        let is_blind = multipliers.iter().any(Option::is_none);
+        if let Some(speeds) = turn.filter(|_| !passes_one && (crossed || is_blind)) {
             let parameter = self.parameter;
             let located = step.locate(self.system, speeds, zero, |_, node| node.tangent[parameter]);
-            found.extend(self.describe(located, plus_one));
+            let (fraction, cycle) = self.describe(located?, plus_one);
+            found.extend(
+                cycle
+                    .multipliers
+                    .as_ref()
+                    .is_none_or(|known| known.gap() < 1e-2)
+                    .then_some((fraction, cycle)),
+            );
         }
         for (test, event, zero) in [
             (Test::PlusOne, plus_one, zero),
@@ -175,14 +195,14 @@ impl Detector<'_, '_> {
                 },
             );
             found.extend(
-                self.describe(located, event).filter(|found| test != Test::Pair || is_torus(&found.1)),
+                Some(self.describe(located?, event)).filter(|found| test != Test::Pair || is_torus(&found.1)),
             );
         }
         Some(found)
     }
 
-    fn describe(&mut self, located: Option<(f64, Node)>, event: Event) -> Option<(f64, Cycle)> {
-        located.map(|(fraction, node)| (fraction, self.describer.cycle(self.system, node).with_event(event)))
+    fn describe(&mut self, (fraction, node): (f64, Node), event: Event) -> (f64, Cycle) {
+        (fraction, self.describer.cycle(self.system, node).with_event(event))
     }
 }
 

@@ -2,17 +2,22 @@
 
 mod ends;
 mod events;
+mod halving;
 mod step;
 mod trace;
 
 use std::sync::Arc;
 
 use bifurc_dynamics::VectorField;
+use rayon::prelude::*;
 
 use super::collocation::{Condition, CycleSystem};
 use super::describe::Describer;
 use super::{Cycle, Event, Landmark};
 use step::Step;
+
+/// How many added cycles share one system. It is fixed, so that the result does not depend on the threads.
+const BATCH: usize = 32;
 
 /// Why a curve ends.
 #[derive(Clone, Debug, PartialEq)]
@@ -150,7 +155,6 @@ impl Curve {
 
     /// Adds or drops ordinary cycles, so that there are about `count` in all.
     pub fn resize(&mut self, field: &VectorField, count: usize) {
-        let Some((mut system, mut describer)) = self.tools(field) else { return };
         let present = self.cycles().count();
         if count < present {
             let mut seen = 0;
@@ -164,23 +168,29 @@ impl Curve {
             return;
         }
         let total: f64 = self.halves.iter().flat_map(|half| &half.steps).map(|step| step.length).sum();
-        let mut owed = 0.5;
+        let (mut owed, condition) = (0.5, self.condition);
         for half in &mut self.halves {
-            let reach = half.reach();
+            let mut positions = Vec::new();
             for (index, step) in half.steps.iter().enumerate() {
                 owed += (count - present) as f64 * step.length / total;
                 let added = owed.floor();
                 owed -= added;
-                let fractions = (1..=added as usize).map(|k| k as f64 / (added + 1.0));
-                for fraction in fractions.filter(|fraction| index as f64 + fraction < reach) {
-                    if let Some(node) = step.node_at(&mut system, fraction) {
-                        half.cycles.push((index as f64 + fraction, describer.cycle(&mut system, node)));
-                    }
-                }
+                positions.extend((1..=added as usize).map(|k| index as f64 + k as f64 / (added + 1.0)));
             }
+            positions.retain(|&position| position < half.reach());
+            let batches = positions.par_chunks(BATCH).flat_map_iter(|positions| {
+                let steps = &half.steps;
+                let mut system = CycleSystem::new(field, condition, Arc::clone(&steps[0].frame));
+                let mut describer = Describer::new(field);
+                positions.iter().filter_map(move |&position| {
+                    let node = steps[position as usize].node_at(&mut system, position.fract())?;
+                    Some((position, describer.cycle(&mut system, node)))
+                })
+            });
+            let added: Vec<(f64, Cycle)> = batches.collect();
+            half.cycles.extend(added);
             half.cycles.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
-        self.work += system.work;
     }
 
     pub(super) fn events(&self, event: Event) -> impl Iterator<Item = &Cycle> {
@@ -195,6 +205,18 @@ impl Curve {
             .zip(cycles)
             .filter(move |(end, _)| matches(end))
             .filter_map(|(_, cycle)| cycle)
+    }
+
+    /// The last cycle of the backward (0) or the forward half, if that runs into a period doubling.
+    pub(super) fn extrapolated_end(&self, side: usize) -> Option<&Cycle> {
+        let half = &self.halves[side];
+        half.cycles.last().filter(|_| half.end == End::PeriodDoubling).map(|last| &last.1)
+    }
+
+    pub(super) fn replace_end(&mut self, side: usize, cycle: Cycle) {
+        if let Some(last) = self.halves[side].cycles.last_mut() {
+            last.1 = cycle;
+        }
     }
 
     fn tools<'a>(&self, field: &'a VectorField) -> Option<(CycleSystem<'a>, Describer<'a>)> {

@@ -10,6 +10,8 @@ use crate::cycle::describe::Describer;
 
 /// A step is searched for a parameter's value in this many parts, since it may hold a fold.
 const PARTS: u32 = 32;
+/// A zero that could not be bracketed more closely than this has not been located.
+const BRACKET: f64 = 2e-3;
 
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -51,7 +53,9 @@ impl Step {
     ) -> Option<(f64, Node)> {
         self.enter(system);
         let located = locate(system, &mut Corrector::default(), self.ends.each_ref(), values, zero, test);
-        system.condense(&located.node.u).then_some((located.fraction, located.node))
+        let [low, high] = &located.bracket;
+        let is_narrow = zero == Zero::Singular || system.distance(&low.u, &high.u) < BRACKET;
+        (is_narrow && system.condense(&located.node.u)).then_some((located.fraction, located.node))
     }
 
     /// The cycles after the step's start at which a parameter has this value, each with its fraction.

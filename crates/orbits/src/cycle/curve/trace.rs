@@ -7,12 +7,17 @@ use bifurc_dynamics::continuation::{Continuer, Node, StepSize, Stop, Zero};
 
 use super::ends::Watch;
 use super::events::Detector;
-use super::{End, Guide, Half, Seed, Step};
-use crate::cycle::collocation::{Condition, CycleSystem, Frame, Profile, dot};
+use super::{End, Guide, Half, Seed, Step, halving};
+use crate::cycle::collocation::{Condition, CycleSystem};
 use crate::cycle::describe::Describer;
 use crate::cycle::{Cycle, Event};
 
 const SIZES: StepSize = StepSize { first: 0.01, largest: 0.14, smallest: 1e-7, prediction_error: 0.01 };
+/// The distances from a period doubling at which the doubled family stops: if a multiplier is already near 1, so
+/// that no other bifurcation lies between, and in any case.
+const HALVING: [f64; 2] = [6e-3, 3e-4];
+/// The part of that distance that a step may cover.
+const APPROACH: f64 = 0.6;
 const MAX_STEPS: usize = 1500;
 /// In rough multiplications: about half a minute.
 const MAX_WORK: u64 = 30_000_000_000;
@@ -44,7 +49,7 @@ pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, wor
         };
         let cycle = inspector.describer.cycle(continuer.system, node.clone());
         let step = Step::new(continuer.system, [continuer.previous().clone(), node]);
-        let (found, end) = inspector.inspect(&step, [&last, &cycle], half.steps.len());
+        let (found, mut end) = inspector.inspect(&step, [&last, &cycle], half.steps.len());
         for (fraction, cycle) in found {
             // Neighbouring steps overlap a little in their search for bifurcations.
             let mut recent = half.cycles.iter().rev().take(4);
@@ -53,6 +58,16 @@ pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, wor
                 || !recent.any(|(_, old)| old.event == cycle.event && old.is_same(field, &cycle))
             {
                 half.cycles.push((half.steps.len() as f64 + fraction, cycle));
+            }
+        }
+        if let Some(left) = halving::steps_left(&step).filter(|_| end.is_none()) {
+            continuer.shorten(APPROACH * left * step.length);
+            let is_clear = cycle.multipliers.as_ref().is_none_or(|multipliers| multipliers.gap() < 0.5);
+            if left * step.length < HALVING[usize::from(!is_clear)] && left < 2.0 {
+                let last = inspector.extrapolate(&step, left);
+                half.cycles.retain(|(position, _)| *position < half.steps.len() as f64 + 1.0 + left);
+                half.cycles.extend(last.map(|cycle| (half.steps.len() as f64 + 1.0 + left, cycle)));
+                end = Some(End::PeriodDoubling);
             }
         }
         half.steps.push(step);
@@ -82,20 +97,18 @@ impl Inspector<'_> {
         [from, to]: [&Cycle; 2],
         index: usize,
     ) -> (Vec<(f64, Cycle)>, Option<End>) {
-        let halving = self.halving(step);
         let mut found = Vec::new();
         if let Condition::Family(parameter) = self.seed.condition {
             let mut detector =
                 Detector { system: &mut self.system, describer: &mut self.describer, parameter };
             found = detector.events(step, [from, to].map(|cycle| cycle.multipliers.as_ref()));
-            found.retain(|(_, cycle)| halving.is_none() || cycle.event != Some(Event::Branch));
         }
         for &(parameter, value) in self.guide.marks {
             let marks = step.crossings(&mut self.system, &mut self.describer, parameter, value).into_iter();
             found.extend(marks.map(|(fraction, cycle)| (fraction, cycle.with_event(Event::Mark))));
         }
         let closure = if index > 1 { self.closure(step, &found) } else { None };
-        let cuts = [halving, self.exit(step, to), closure].into_iter().flatten();
+        let cuts = [self.exit(step, to), closure].into_iter().flatten();
         let (reach, last, end) = match cuts.min_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((fraction, cycle, end)) => (fraction, cycle, Some(end)),
             None => (1.0, to.clone(), None),
@@ -147,30 +160,9 @@ impl Inspector<'_> {
         candidates.first().map(|(fraction, _)| (*fraction, start.clone(), End::Closed))
     }
 
-    /// Where the two halves of the cycle coincide. Beyond that the curve would run back over itself.
-    fn halving(&mut self, step: &Step) -> Option<(f64, Cycle, End)> {
-        (self.field.dimension() > 2).then_some(())?;
-        let first = asymmetry(&step.frame, &step.ends[0].u);
-        let values = [dot(&first, &first), dot(&first, &asymmetry(&step.frame, &step.ends[1].u))];
-        (values[1] < 0.0).then_some(())?;
-        let (fraction, node) = step.locate(&mut self.system, values, Zero::Singular, |_, node| {
-            dot(&first, &asymmetry(&step.frame, &node.u))
-        })?;
-        let rest = asymmetry(&step.frame, &node.u);
-        (dot(&rest, &rest) < 1e-6 * rest.len() as f64).then_some(())?;
-        Some((fraction, self.describer.cycle(&mut self.system, node), End::PeriodDoubling))
+    /// The cycle at the period doubling that lies this many steps ahead.
+    fn extrapolate(&mut self, step: &Step, left: f64) -> Option<Cycle> {
+        let node = step.segment(&mut self.system).at(1.0 + left);
+        self.system.condense(&node.u).then(|| self.describer.cycle(&mut self.system, node))
     }
-}
-
-/// The scaled difference between each mesh point and the state half a period later.
-fn asymmetry(frame: &Frame, u: &[f64]) -> Vec<f64> {
-    let (profile, n) = (Profile::new(frame.layout, u), frame.layout.dimension);
-    let (times, mut differences) = (profile.times(), vec![0.0; profile.intervals() * n]);
-    for (j, difference) in differences.chunks_exact_mut(n).enumerate() {
-        profile.state_at(&times, times[j] + 0.5 * times[times.len() - 1], difference);
-        for (i, own) in profile.node(j, 0).iter().enumerate() {
-            difference[i] = (difference[i] - own) / frame.scales.uniform[i];
-        }
-    }
-    differences
 }

@@ -15,12 +15,14 @@ const RESOLVED: f64 = 3.0;
 const DECAY: f64 = 12.0;
 /// Beyond this `|hλ|`, the field magnifies the orbit's error more than differentiating the orbit does.
 const VERY_STIFF: f64 = 100.0;
-const MAX_STEPS: f64 = 20_000.0;
+const MAX_STEPS: f64 = 40_000.0;
 
 /// The extremes of the eigenvalues `z = hλ` on one interval.
 #[derive(Clone, Copy, Default)]
 struct Stiffness {
     decay: f64,
+    /// The decay of the second fastest mode.
+    next_decay: f64,
     growth: f64,
     /// The greatest `|z|` among the modes that do not die out within the interval.
     lasting: f64,
@@ -60,15 +62,18 @@ impl<'a> Variational<'a> {
             let stiffness = self.measure(flow, block)?;
             self.stiffness.push(stiffness);
         }
-        // A decay matters only as far as growth elsewhere on the cycle can undo it.
-        let growth = self.stiffness.iter().map(|stiffness| stiffness.growth).sum::<f64>() / profile.period();
+        // A decay matters only as far as growth elsewhere on the cycle can undo it, which it cannot for a mode
+        // that is much the fastest everywhere.
+        let growth: f64 = self.stiffness.iter().map(|stiffness| stiffness.growth).sum();
+        let relevant = (10.0 * growth).min(2.0 * growth + 2000.0) / profile.period();
+        let is_apart = self.stiffness.iter().all(|z| z.decay >= 3.0 * z.next_decay.max(z.growth));
         let mut budget = MAX_STEPS;
         self.product.clear(n);
         self.damping.clear();
         for (j, block) in blocks.iter().enumerate() {
-            let Stiffness { decay, lasting, growth: own } = self.stiffness[j];
-            let reach =
-                lasting.max(decay.min(DECAY + 10.0 * (growth * block.duration - own).max(own.min(1.0))));
+            let Stiffness { decay, next_decay, lasting, .. } = self.stiffness[j];
+            let undone = (if is_apart { next_decay } else { decay }).min(relevant * block.duration);
+            let reach = lasting.max(decay.min(DECAY)).max(undone);
             let before = self.stiffness[(j + blocks.len() - 1) % blocks.len()];
             let very_stiff = decay.max(lasting).max(before.decay) > VERY_STIFF;
             if reach <= RESOLVED {
@@ -126,7 +131,11 @@ impl<'a> Variational<'a> {
             for i in 0..n {
                 pattern.row(i).for_each(|(position, k)| self.entries[position] = jacobian[i * n + k]);
             }
-            for &eigenvalue in self.spectrum.compute(&self.entries)? {
+            let eigenvalues = self.spectrum.compute(&self.entries)?;
+            if let [.., next, _] = eigenvalues {
+                stiffness.next_decay = stiffness.next_decay.max(-next.re * block.duration);
+            }
+            for &eigenvalue in eigenvalues {
                 let z = eigenvalue * block.duration;
                 stiffness.decay = stiffness.decay.max(-z.re);
                 stiffness.growth = stiffness.growth.max(z.re);

@@ -8,7 +8,7 @@ use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Corrector, Node, Point};
 use bifurc_dynamics::field::Linearizer;
 
-use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, generic_entry};
+use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile, generic_entry};
 use crate::cycle::curve::Seed;
 use crate::cycle::describe::Describer;
 use crate::cycle::{Cycle, End, Landmark};
@@ -65,26 +65,26 @@ pub fn from_period_doubling(
     parameter: usize,
     marks: Marks,
 ) -> Option<Seed> {
-    let condition = Condition::Family(parameter);
-    let (mut system, mut node) =
-        (CycleSystem::new(field, condition, Arc::clone(&cycle.frame)), cycle.node.clone());
+    let (condition, origin) = (Condition::Family(parameter), doubled(field, cycle, parameter)?);
+    let tangent =
+        CycleSystem::new(field, condition, Arc::clone(&origin.frame)).crossing_direction(&origin.node)?;
+    let starts = vec![leave(field, parameter, &origin, tangent, marks)?];
+    Some(Seed { condition, starts, origin: Some(origin), behind: Some(End::PeriodDoubling), anchor: None })
+}
+
+/// Two turns of a cycle, on a mesh that repeats too.
+pub fn doubled(field: &VectorField, cycle: &Cycle, parameter: usize) -> Option<Cycle> {
+    let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::clone(&cycle.frame));
+    let mut node = cycle.node.clone();
+    system.condense(&node.u).then_some(())?;
     system.remesh(&mut node);
     Corrector::default().correct(&mut system, &mut node).then_some(())?;
-    let mut mesh = crate::cycle::collocation::Profile::new(system.layout(), &node.u).times();
+    let mut mesh = Profile::new(system.layout(), &node.u).times();
     let period = mesh[mesh.len() - 1];
     mesh.extend(mesh.clone().into_iter().skip(1).map(|time| period + time));
     system.resample(&mut node, &mesh);
-    let tangent = system.crossing_direction(&node)?;
-    let mut origin = Describer::new(field).cycle(&mut system, node.clone());
-    origin.parameters.clone_from(&cycle.parameters);
-    let start = leave(field, parameter, &origin, tangent, marks)?;
-    Some(Seed {
-        condition,
-        starts: vec![start],
-        origin: Some(origin),
-        behind: Some(End::PeriodDoubling),
-        anchor: None,
-    })
+    system.condense(&node.u).then_some(())?;
+    Some(Cycle { parameters: cycle.parameters.clone(), ..Describer::new(field).cycle(&mut system, node) })
 }
 
 /// The other family through a branch point, on the sides where it is inside the domain.

@@ -14,7 +14,7 @@ use super::curve::Seed;
 use super::describe::Describer;
 use super::{Cycle, saddle};
 
-pub(super) use departure::{from_branch_point, from_hopf, from_period_doubling};
+pub(super) use departure::{doubled, from_branch_point, from_hopf, from_period_doubling};
 pub use probe::Probe;
 pub(super) use probe::simulate;
 pub(crate) use simulation::Simulator;

@@ -86,7 +86,15 @@ impl<'a> Simulator<'a> {
         let is_moving = swings.into_iter().any(|(swing, &kept)| {
             swing > 0.0 && cycle.extents[kept][1] - cycle.extents[kept][0] > 0.5 * swing
         });
-        (is_moving && turns(&cycle) == 1).then_some(cycle)
+        let bounds = cycle.profile().bounds();
+        let is_resolved = (0..layout.dimension).all(|i| {
+            let [low, high] = bounds[i].map(|bound| bound / cycle.frame.sizes[i]);
+            !self.faces[i]
+                || cycle.frame.chart.is_logarithmic(i)
+                || high - low < 1e-8
+                || low.abs().min(high.abs()) > 1e-4 * (high - low)
+        });
+        (is_moving && is_resolved && turns(&cycle) == 1).then_some(cycle)
     }
 }
 
@@ -156,11 +164,17 @@ impl Record {
         samples.insert(0, (start, self.state(last)));
         samples.sort_by(|a, b| a.0.total_cmp(&b.0));
         let times = samples.iter().map(|sample| sample.0 - samples[0].0).collect();
-        Some(Self {
-            dimension: self.dimension,
-            times,
-            states: samples.iter().flat_map(|sample| sample.1).copied().collect(),
-        })
+        let mut states: Vec<f64> = samples.iter().flat_map(|sample| sample.1).copied().collect();
+        // A variable that has fallen far below its peak, and goes on falling, is dying out.
+        for (i, peak) in self.swings(0).into_iter().enumerate() {
+            let sizes = || states[i..].iter().step_by(self.dimension).map(|x| x.abs());
+            if sizes().all(|size| size < 1e-5 * peak)
+                && self.state(last)[i].abs() < 0.5 * self.state(first)[i].abs()
+            {
+                states[i..].iter_mut().step_by(self.dimension).for_each(|x| *x = 0.0);
+            }
+        }
+        Some(Self { dimension: self.dimension, times, states })
     }
 
     fn interpolate(&self, time: f64, state: &mut [f64]) {
