@@ -58,12 +58,14 @@ impl Seeds<'_> {
                 Singular::Multiple => self.found.push((Kind::Branch, Seed::exact(&with(0.0)))),
             },
             (Kind::Hopf, Test::Rank(_)) => {
-                if self.add_singular(point) == Kind::Branch {
+                let through = self.add_singular(point);
+                if through == Kind::Branch {
                     self.add_beside(Kind::Hopf, u);
                 }
             }
             (Kind::Fold, Test::Own(which)) => {
-                if self.add_singular(point) == Kind::Fold && which == Degeneracy::Multiplicity {
+                let through = self.add_singular(point);
+                if through == Kind::Fold && which == Degeneracy::Multiplicity {
                     let tangent = point.iter().map(|_| 0.0).chain([1.0]).collect();
                     self.found.push((Kind::Hopf, Seed { tangent: Some(tangent), ..Seed::exact(&with(0.0)) }));
                 }

@@ -258,7 +258,8 @@ fn sign_changes(walker: &mut Walker, ends: [&Sample; 2], step: usize, own: &[Tes
             let parts = ends.map(|end| eigenvalue(end, rank).map_or(0.0, |value| value.im));
             let is_conjugate = parts[0] < 0.0 && parts[1] < 0.0;
             // A real eigenvalue that crosses with the curve's own test needs no second search.
-            if !is_conjugate && !(parts == [0.0; 2] && std::mem::take(&mut zero_is_known)) {
+            let is_explained = parts == [0.0; 2] && std::mem::take(&mut zero_is_known);
+            if !is_conjugate && !is_explained {
                 tests.push(Test::Rank(rank));
             }
         }
