@@ -46,6 +46,9 @@ pub fn report(model: &Model, spec: &str, options: &Options) -> Document {
     document
 }
 
+/// Computes a part, after setting the options that its flags stand for.
+type Operation<'a> = &'a dyn Fn(&mut Options) -> Result<Outcome, Error>;
+
 /// A report under way. What the operations have found decides which others apply.
 struct Run<'a> {
     model: &'a Model,
@@ -56,12 +59,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// Adds the part for `bifurc COMMAND SPEC FLAGS`, which `operation` must compute.
-    fn add(
-        &mut self,
-        title: &str,
-        [command, flags]: [&str; 2],
-        operation: &dyn Fn(&mut Options) -> Result<Outcome, Error>,
-    ) {
+    fn add(&mut self, title: &str, [command, flags]: [&str; 2], operation: Operation) {
         let Options { timeout, progress, .. } = self.options.clone();
         let mut options = Options { timeout, progress, ..Options::default() };
         // Operations share no state, so even a fault in one leaves the others sound.
@@ -76,6 +74,14 @@ impl Run<'_> {
             format!("bifurc {command} {} {flags}", self.spec).trim_end(),
             result,
         ));
+    }
+
+    /// Adds a part that shows all that the last one does, and drops that one unless the new one fails.
+    fn supersede(&mut self, title: &str, words: [&str; 2], operation: Operation) {
+        self.add(title, words, operation);
+        if let [.., _, Part { result: Ok(_), .. }] = self.parts[..] {
+            self.parts.remove(self.parts.len() - 2);
+        }
     }
 
     fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
@@ -97,6 +103,14 @@ impl Run<'_> {
         if model.inner.plane.is_some() || ranged.len() == 2 {
             self.add("Bifurcation diagram", ["diagram", ""], &|options| crate::diagram(model, options));
         }
+        // These two promise curves of cycles.
+        if self.has_point(SpecialKind::Bt) || self.has_point(SpecialKind::Bautin) {
+            self.supersede("Bifurcation diagram with cycles", ["diagram", "--cycles"], &|options| {
+                options.cycles = true;
+                crate::diagram(model, options)
+            });
+        }
+        let mut has_cycles = false;
         for index in model.inner.plane.map_or(ranged, Vec::from).into_iter().take(SWEEPS) {
             let name = &parameters[index].name;
             let flags = format!("--vary {name}");
@@ -104,6 +118,18 @@ impl Run<'_> {
                 options.vary = Some(name.clone());
                 crate::sweep(model, options)
             });
+            // Cycles cost a hundred times as much as a sweep, and a second parameter shows the same ones.
+            if !has_cycles && self.has_point(SpecialKind::Hopf) {
+                has_cycles = true;
+                self.supersede(
+                    &format!("Equilibria and cycles over {name}"),
+                    ["cycles", &flags],
+                    &|options| {
+                        options.vary = Some(name.clone());
+                        crate::cycles(model, options)
+                    },
+                );
+            }
         }
     }
 

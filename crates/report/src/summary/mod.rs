@@ -47,7 +47,7 @@ pub(crate) fn blocks(outcome: &Outcome) -> Vec<Block<'_>> {
         Command::Verify => blocks.extend(claims::claims(&outcome.claims)),
         Command::Simulate | Command::Derive | Command::Unknown => {}
     }
-    blocks.extend(outcome.trajectory.iter().flat_map(trajectory));
+    blocks.extend(outcome.trajectory.iter().flat_map(|orbit| trajectory(orbit, outcome.early_end.is_some())));
     blocks.extend(outcome.matrices.iter().map(Block::Matrix));
     blocks.extend(outcome.formulas.iter().map(Block::Formula));
     blocks.extend(search(outcome).map(Block::Paragraph));
@@ -115,11 +115,12 @@ fn search(outcome: &Outcome) -> Option<Line> {
     (!line.0.is_empty()).then_some(line)
 }
 
-fn trajectory(orbit: &Orbit) -> [Block<'_>; 2] {
+fn trajectory(orbit: &Orbit, ends_early: bool) -> [Block<'_>; 2] {
     const SHOWN: usize = 24;
     let [start, end] = extent(orbit.time.iter().copied()).unwrap_or_default().map(|time| number(time, FULL));
     let points = counted(orbit.time.len(), "point", "points");
-    let mut introduction = format!("A trajectory from t = {start} to {end}, in {points}. At its end");
+    let moment = if ends_early { "It ends early. At" } else { "At" };
+    let mut introduction = format!("A trajectory from t = {start} to {end}, in {points}. {moment} t = {end}");
     if orbit.columns.len() > SHOWN {
         introduction += &format!(" (the first {SHOWN} of {} quantities)", orbit.columns.len());
     }
@@ -129,7 +130,8 @@ fn trajectory(orbit: &Orbit) -> [Block<'_>; 2] {
         let [low, high] = range.map(|value| number(value, BRIEF));
         Record {
             label: Line::strong(&column.name, Tone::Neutral),
-            head: format!("{last:15} (between {low} and {high} on the way)").into(),
+            head: if low == high { last } else { format!("{last:15} (between {low} and {high} on the way)") }
+                .into(),
             details: Vec::new(),
         }
     });

@@ -61,7 +61,7 @@ pub(super) fn special(outcome: &Outcome) -> Vec<Block<'_>> {
 }
 
 fn digits(special: &Special) -> usize {
-    if special.point.period.is_some() { CYCLE_DIGITS } else { FULL }
+    if special.point.period.is_some() || !special.point.min.is_empty() { CYCLE_DIGITS } else { FULL }
 }
 
 fn details(outcome: &Outcome, special: &Special) -> Vec<Line> {

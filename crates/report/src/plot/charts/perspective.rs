@@ -14,11 +14,17 @@ const VIEW: [[f64; 2]; 2] = [[-0.88, 1.0], [-0.66, 0.85]];
 const PIXELS: f64 = 375.0;
 
 pub(super) struct Cube {
+    /// In the order of [`EDGES`].
     scales: [Scale; 3],
 }
 
 fn project(fractions: [f64; 3]) -> [f64; 2] {
     [0, 1].map(|side| (0..3).map(|axis| fractions[axis] * EDGES[axis][side]).sum())
+}
+
+/// The first edge comes towards the viewer, against its scale.
+fn along_edge(axis: usize, fraction: f64) -> f64 {
+    if axis == 0 { 1.0 - fraction } else { fraction }
 }
 
 /// The point of the box with the given coordinates along some axes, and 0 along the others.
@@ -29,13 +35,15 @@ fn at(coordinates: &[(usize, f64)]) -> [f64; 2] {
 }
 
 impl Cube {
-    pub(super) fn new(scales: [Scale; 3]) -> Self {
-        Self { scales }
+    /// The first scale runs to the right, the second away from the viewer, and the third upwards.
+    pub(super) fn new([right, away, up]: [Scale; 3]) -> Self {
+        Self { scales: [away, right, up] }
     }
 
     /// Where a state is seen; NaN outside the box.
-    pub(super) fn place(&self, values: [f64; 3]) -> [f64; 2] {
-        let fractions = [0, 1, 2].map(|axis| self.scales[axis].fraction(values[axis]));
+    pub(super) fn place(&self, [right, away, up]: [f64; 3]) -> [f64; 2] {
+        let values = [away, right, up];
+        let fractions = [0, 1, 2].map(|axis| along_edge(axis, self.scales[axis].fraction(values[axis])));
         project(
             fractions.map(|fraction| if (-0.01..=1.01).contains(&fraction) { fraction } else { f64::NAN }),
         )
@@ -76,6 +84,7 @@ impl Cube {
                 "",
             ));
             for (fraction, label) in ticks.major {
+                let fraction = along_edge(axis, fraction);
                 let grid = [&[((axis + 1) % 3, 1.0)][..], &[], &[((axis + 2) % 3, 1.0)]];
                 let grid = grid.map(|rest| at(&[&[(axis, fraction)], rest].concat()));
                 panel.lines.push(Line::new(grid.to_vec(), Pen::solid(MIST, 0.6), ""));

@@ -43,7 +43,11 @@ pub(super) fn figure(subject: Subject) -> Option<Figure> {
 
     for path in paths {
         let (pen, legend) = pen(outcome, path);
-        let points = path.points.iter().map(|point| place(point)).collect();
+        let points: Vec<[f64; 2]> = path.points.iter().map(|point| place(point)).collect();
+        // A separatrix that winds on an unstable cycle would fill the gaps between its dashes.
+        if path.kind == PathKind::UnstableCycle {
+            panel.lines.push(Line::new(points.clone(), Pen::solid(PAPER, pen.width + 0.6), ""));
+        }
         panel.lines.push(Line { arrow: path.kind != PathKind::Nullcline, ..Line::new(points, pen, legend) });
     }
     for (index, equilibrium) in outcome.equilibria.iter().enumerate() {
@@ -90,6 +94,6 @@ fn glyph(equilibrium: &Equilibrium) -> (Glyph, &'static str) {
             (Glyph(Shape::Circle, PAPER), "unstable equilibrium")
         }
         Some(_) if equilibrium.type_name.contains("saddle") => (Glyph(Shape::Diamond, PAPER), "saddle"),
-        _ => (Glyph(Shape::Square, GREY), "degenerate equilibrium"),
+        _ => (Glyph(Shape::Square, GREY), "not hyperbolic, or not smooth"),
     }
 }

@@ -21,6 +21,7 @@ pub(super) fn figures(subject: Subject) -> Vec<Figure> {
         if has_cycles { "Equilibria, and the least and greatest values on cycles," } else { "Equilibria" };
 
     let mut figures = vec![Figure::new("", format!("{what} against {x}."), vec![branches(subject, x, y)])];
+    figures.extend(detail(subject, [x, y]));
     if outcome.variables.len() > 1 && outcome.variables.len() <= MOST_PANELS && !outcome.curves.is_empty() {
         let panels = outcome.variables.iter().map(|variable| branches(subject, x, variable)).collect();
         figures.push(Figure::new("-variables", "The same for every variable.", panels));
@@ -78,6 +79,23 @@ fn branches<'a>(subject: Subject<'a>, x: &str, y: &str) -> Panel<'a> {
         panel.add_special(special, place(&special.point, 1));
     }
     panel
+}
+
+/// A closer view of the cycles, if they live in a sliver of the range.
+fn detail<'a>(subject: Subject<'a>, names: [&str; 2]) -> Option<Figure<'a>> {
+    let mut panel = branches(subject, names[0], names[1]);
+    for (axis, (whole, name)) in panel.scales.iter_mut().zip(names).enumerate() {
+        let cycles = subject.points().filter(|point| point.period.is_some());
+        let [low, high] = extent(cycles.flat_map(|point| envelope(point, name)))?;
+        let share = whole.fraction(high) - whole.fraction(low);
+        if axis == 0 && !((1e-9..0.15).contains(&share) && subject.options.ranges.is_empty()) {
+            return None;
+        }
+        let margin = 0.25 * (high - low);
+        let lower = if whole.mapping == Mapping::Log { low } else { low - margin };
+        *whole = subject.close_scale(name, &[lower, high + margin]);
+    }
+    Some(Figure::new("-detail", "The same, near the cycles.", vec![panel]))
 }
 
 fn periods<'a>(subject: Subject<'a>, x: &str) -> Panel<'a> {
