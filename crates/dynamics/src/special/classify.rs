@@ -45,6 +45,16 @@ impl<'a> Draft<'a> {
         self.doubts.extend(condition.then_some(doubt));
     }
 
+    /// The rate that coefficients are measured against. In a large system that is the rate of the leading
+    /// modes, since the Jacobian's entries grow without bound as a grid is refined.
+    pub fn rate(&self) -> f64 {
+        const LEADING: usize = 8;
+        let space = self.site.space;
+        let listed = self.at.eigenvalues.iter().filter(|_| space.field.pattern().is_large());
+        let leading = listed.flat_map(|all| all.0.iter().take(LEADING)).map(|value| value.abs());
+        leading.reduce(f64::max).map_or(space.rate, |rate| rate.min(space.rate))
+    }
+
     /// Checks a non-degeneracy condition on a coefficient in scaled units, whose ordinary size is `unit`.
     pub fn check(&mut self, name: &'static str, scaled: f64, unit: f64) {
         self.doubt_if(!scaled.is_finite(), Doubt::Undefined(name));
@@ -118,7 +128,7 @@ pub(super) fn bogdanov_takens(
     let mut draft = Draft::new(describer, refined.as_deref().unwrap_or(point), 2, &[])?;
     draft.doubt_if(free.is_some() && refined.is_none(), Doubt::NotRefined);
     let ([a, b], factor) = describer.bt_figures(&mut draft.site).unwrap_or(([f64::NAN; 2], Some(1.0)));
-    let rate = describer.space.rate;
+    let rate = draft.rate();
     draft.check("a", a, rate * rate);
     draft.check("b", b, rate);
     draft.doubt_if(factor.is_none(), Doubt::UnitIsZero);
@@ -130,7 +140,7 @@ fn cusp(describer: &mut Describer, point: &[f64]) -> Option<Special> {
     let mut draft = Draft::new(describer, point, 1, &[])?;
     let mode = zero_mode(&mut draft.site)?;
     let scaled = cusp_coefficient(draft.site.taylor(), &mode).unwrap_or(f64::NAN);
-    draft.check("c", scaled, describer.space.rate);
+    draft.check("c", scaled, draft.rate());
     let mode = describer.normalise(&draft.site, mode);
     draft.doubt_if(mode.is_none(), Doubt::UnitIsZero);
     let c = mode.and_then(|mode| cusp_coefficient(draft.site.taylor(), &mode)).and_then(finite);
@@ -164,7 +174,7 @@ fn zero_and_pair(describer: &mut Describer, point: &[f64], omega: f64, on_branch
     draft.site.reset_borders();
     let modes = zero.zip(HopfSolver::mode_at(&mut draft.site, omega));
     let scaled = modes.as_ref().and_then(|(zero, pair)| zero_hopf(draft.site.taylor(), zero, pair));
-    let rate = describer.space.rate;
+    let rate = draft.rate();
     let [b, c, theta, e] = scaled.map_or([f64::NAN; 4], |form| [form.b, form.c, form.theta, form.e]);
     let before = draft.doubts.len();
     draft.check("b", b, rate);

@@ -54,7 +54,7 @@ pub(super) fn singular(describer: &mut Describer, free: &[usize], event: &Event)
     draft.doubt_if(refined.is_none(), Doubt::NotRefined);
     if let Some(mode) = zero_mode(&mut draft.site) {
         let scaled = fold_coefficient(draft.site.taylor(), &mode);
-        draft.check("a", scaled, space.rate);
+        draft.check("a", scaled, draft.rate());
         draft.at.a = describer.fold_figure(&mut draft.site, mode);
         draft.doubt_if(draft.at.a.is_none() && describer.has_unit(), Doubt::UnitIsZero);
     }
@@ -70,7 +70,7 @@ fn branch(describer: &mut Describer, parameter: usize, u: &[f64]) -> Option<Spec
     let entering = entering_branch(describer, &draft.at.point, &crossing);
     let branching = if crossing.pitchfork {
         let scaled = cusp_coefficient(draft.site.taylor(), &mode).unwrap_or(f64::NAN);
-        draft.check("c", scaled, describer.space.rate);
+        draft.check("c", scaled, draft.rate());
         let c = describer
             .normalise(&draft.site, mode)
             .and_then(|mode| cusp_coefficient(draft.site.taylor(), &mode));
