@@ -23,6 +23,12 @@ impl<'a> Figure<'a> {
     pub(super) fn new(suffix: &'static str, caption: impl Into<String>, panels: Vec<Panel<'a>>) -> Self {
         Self { suffix, caption: caption.into(), columns: if panels.len() > 3 { 2 } else { 1 }, panels }
     }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.panels
+            .iter()
+            .all(|panel| panel.areas.is_empty() && panel.lines.is_empty() && panel.markers.is_empty())
+    }
 }
 
 pub(super) struct Panel<'a> {

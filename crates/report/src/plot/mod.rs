@@ -114,7 +114,7 @@ pub(crate) struct Illustration {
     pub(crate) readout: String,
 }
 
-/// The figures of a result without their titles, which a report gives in its own words.
+/// The figures of a result without their titles, which a report gives in its own words, and without empty frames.
 pub(crate) fn illustrations(outcome: &Outcome, stem: &str) -> Result<Vec<Illustration>, PlotError> {
     let (options, heading) = (PlotOptions::default(), render::Heading::default());
     let illustration = |figure: &figure::Figure| {
@@ -126,5 +126,6 @@ pub(crate) fn illustrations(outcome: &Outcome, stem: &str) -> Result<Vec<Illustr
             readout: page.readout(outcome),
         })
     };
-    Subject::new(outcome, &options)?.figures().iter().map(illustration).collect()
+    let figures = Subject::new(outcome, &options)?.figures();
+    figures.iter().filter(|figure| !figure.is_blank()).map(illustration).collect()
 }

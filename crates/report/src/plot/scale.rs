@@ -179,8 +179,9 @@ impl Scale {
         let last = self.range[0].abs().max(self.range[1].abs()).log10().floor() as i32;
         let every = |stride: usize| {
             let mut major: Vec<_> = self.place(0.0).map(|at| (at, "0".to_owned())).into_iter().collect();
-            for exponent in (first..=last).step_by(stride) {
-                let label = |sign| power(sign, exponent, first >= -3 && last <= 4);
+            // The first tick is as far from 0 as from the next.
+            for exponent in (first + stride as i32 - 1..=last).step_by(stride) {
+                let label = |sign| power(sign, exponent, first + stride as i32 > -3 && last <= 4);
                 let tick =
                     |sign: i32| Some((self.place(f64::from(sign) * 10f64.powi(exponent))?, label(sign)));
                 major.extend([-1, 1].into_iter().filter_map(tick));
@@ -188,7 +189,7 @@ impl Scale {
             major.sort_by(|a, b| a.0.total_cmp(&b.0));
             major
         };
-        let major = (1..40).map(every).find(|major| major.len() <= count + 3).unwrap_or_default();
+        let major = (1..40).map(every).find(|major| major.len() <= count + 1).unwrap_or_default();
         Ticks { major, minor: Vec::new(), title: self.title.clone() }
     }
 }
@@ -223,6 +224,7 @@ mod tests {
         assert_eq!(labels([0.1, 10.0], Mapping::Log), "0.1 0.2 0.5 1 2 5 10");
         assert_eq!(labels([1e-12, 1.0], Mapping::Log), "10−12 10−10 10−8 10−6 10−4 10−2 100");
         assert_eq!(labels([-20.0, 300.0], Mapping::Symmetric(1.0)), "−10 −1 0 1 10 100");
+        assert_eq!(labels([-20.0, 20.0], Mapping::Symmetric(1e-5)), "−100 −10−2 −10−4 0 10−4 10−2 100");
     }
 
     proptest! {

@@ -8,7 +8,7 @@ use crate::plot::figure::{Figure, Line, Panel};
 use crate::plot::scale::{Mapping, Scale};
 use crate::plot::style::{Pen, nth_color};
 use crate::plot::text::{equation, symbol};
-use crate::{CurveKind, Orbit, Point};
+use crate::{Curve, CurveKind, Orbit, Point};
 
 pub(super) fn figures(subject: Subject) -> Vec<Figure> {
     let Subject { outcome, options } = subject;
@@ -50,16 +50,22 @@ fn envelope(point: &Point, name: &str) -> [f64; 2] {
     [&point.min, &point.max].map(|extremes| extremes.get(name).unwrap_or_else(otherwise))
 }
 
-/// The first of the variables that change most for their size: in an epidemic model, an infected one.
+/// The first of the variables that change most along a curve, for their size: in an epidemic model, an infected
+/// one. A variable that only differs between curves would show as level lines.
 fn most_telling(subject: Subject<'_>) -> Option<&str> {
-    let variables = &subject.outcome.variables;
+    let outcome = subject.outcome;
     let change = |index: usize| {
-        let maps = subject.points().flat_map(|point| [&point.state, &point.min, &point.max]);
-        let [low, high] = extent(maps.filter_map(|map| map.values().get(index).copied())).unwrap_or_default();
-        let size = low.abs().max(high.abs());
-        if size < 1e-14 { 0 } else { (20.0 * ((high - low) / size).min(1.0)).round() as u32 }
+        let range = |curve: &Curve| {
+            let maps = curve.points.iter().flat_map(|point| [&point.state, &point.min, &point.max]);
+            extent(maps.filter_map(|map| map.values().get(index).copied()))
+        };
+        let ranges: Vec<[f64; 2]> = outcome.curves.iter().filter_map(range).collect();
+        let size = ranges.iter().flatten().fold(0.0, |size: f64, end| size.max(end.abs()));
+        let widest = ranges.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+        if size < 1e-14 { 0 } else { (20.0 * (widest / size).min(1.0)).round() as u32 }
     };
-    (0..variables.len()).rev().max_by_key(|&index| change(index)).map(|index| variables[index].as_str())
+    let best = (0..outcome.variables.len()).rev().max_by_key(|&index| change(index));
+    best.map(|index| outcome.variables[index].as_str())
 }
 
 fn branches<'a>(subject: Subject<'a>, x: &str, y: &str) -> Panel<'a> {
