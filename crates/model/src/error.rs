@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 
 use crate::Place;
 
@@ -55,32 +55,26 @@ impl Error {
     pub fn place(&self) -> Option<&Place> {
         self.0.place.as_ref()
     }
-
-    /// The whole diagnostic, with or without terminal colours.
-    pub fn render(&self, coloured: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(self.message()));
-        if let Some(place) = self.place() {
-            let (line, span) = place.first_line();
-            group = if line.len() > LONGEST_QUOTED_LINE {
-                let column = 1 + line[..span.start].chars().count();
-                group.element(Origin::path(place.file()).line(place.line()).char_column(column))
-            } else {
-                let snippet = Snippet::source(line).line_start(place.line()).path(place.file());
-                group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
-            };
-        }
-        let help = self.0.help.as_deref();
-        let groups = match help.filter(|_| self.place().is_none()) {
-            Some(help) => vec![group, Group::with_title(Level::HELP.secondary_title(help))],
-            None => vec![group.elements(help.map(|help| Level::HELP.message(help)))],
-        };
-        if coloured { Renderer::styled() } else { Renderer::plain() }.render(&groups)
-    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(false))
+        let Details { message, place, help } = &*self.0;
+        let Some(place) = place else {
+            write!(f, "error: {message}")?;
+            return help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"));
+        };
+        let title = Level::ERROR.primary_title(message);
+        let (line, span) = place.first_line();
+        let group = if line.len() > LONGEST_QUOTED_LINE {
+            let column = 1 + line[..span.start].chars().count();
+            title.element(Origin::path(place.file()).line(place.line()).char_column(column))
+        } else {
+            let snippet = Snippet::source(line).line_start(place.line()).path(place.file());
+            title.element(snippet.annotation(AnnotationKind::Primary.span(span)))
+        };
+        let help = help.iter().map(|help| Level::HELP.message(help));
+        f.write_str(&Renderer::plain().render(&[group.elements(help)]))
     }
 }
 
