@@ -3,9 +3,11 @@
 //! They are seeded by the bifurcations of families: those along a grid of lines across the plane, and those
 //! of the Hopf points beside each point of codimension two, since a curve that begins there may be short.
 
+use std::collections::BTreeSet;
+
 use bifurc_dynamics::{Diagram, Kind, Layout, Survey, plane, sweep_through};
 use bifurc_orbits::cycle::{Bifurcation, Cycle, End, Families, Guide, Landmark, LandmarkKind, Line, Loci};
-use bifurc_report::{CurveKind, CycleCensus, Outcome};
+use bifurc_report::{CurveKind, CycleCensus, Outcome, Region};
 use rayon::prelude::*;
 
 use super::convert::Presenter;
@@ -18,6 +20,9 @@ const LEVELS: [f64; 5] = [0.0, 0.2371, 0.5137, 0.7683, 1.0];
 const PROBES: [f64; 3] = [0.1327, 0.5107, 0.8741];
 /// How many points of a Hopf curve lie between a point of codimension two and the families beside it.
 const BESIDE: [usize; 3] = [1, 4, 16];
+
+/// A region below this part of the plane is not listed if a larger one holds the same things.
+const CRUMB: f64 = 1e-6;
 
 const KINDS: [(CurveKind, Bifurcation); 4] = [
     (CurveKind::CycleFold, Bifurcation::Fold),
@@ -76,6 +81,17 @@ pub(crate) fn count_in_regions(study: &Study, survey: &Survey, outcome: &mut Out
         census.unstable = cycles.len() - census.stable;
         region.set_cycles(census);
     });
+    // Where two curves are tangent, their chords cut crumbs off the strip between them. Larger regions come first.
+    let mut seen = BTreeSet::new();
+    outcome.regions.retain(|region| seen.insert(region.description.clone()) || area(study, region) > CRUMB);
+}
+
+/// The part of the plane inside a region's outline.
+fn area(study: &Study, region: &Region) -> f64 {
+    let corners = region.polygon.outer.iter().map(|corner| [0, 1].map(|j| study.axes[j].fraction(corner[j])));
+    let twice: f64 =
+        corners.clone().zip(corners.cycle().skip(1)).map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum();
+    0.5 * twice.abs()
 }
 
 /// The Hopf curves with the points of codimension two, at a spacing that does not depend on `--points`.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bifurc_algebra::Vector;
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::Node;
+use bifurc_dynamics::continuation::{Corrector, Node};
 use bifurc_expr::Evaluator;
 
 use super::collocation::{Chart, Condition, CycleSystem, Flow, Frame, GAUSS, NODES, Profile};
@@ -117,6 +117,8 @@ pub(super) struct Describer<'a> {
 
 /// A cycle that overshoots a face by less than this part of its swing is inside the domain.
 const OVERSHOOT: f64 = 1e-7;
+/// Multipliers are computed again if the trivial one is further than this from 1.
+const ACCURATE: f64 = 2e-3;
 
 impl<'a> Describer<'a> {
     pub fn new(field: &'a VectorField) -> Self {
@@ -153,10 +155,24 @@ impl<'a> Describer<'a> {
             Condition::Homoclinic => {
                 (None, saddle::passed(self.field, &frame.chart, profile).into_iter().next())
             }
-            _ => (self.multipliers(system, &node), None),
+            _ => (self.checked_multipliers(system, &node), None),
         };
         let (parameters, period) = (profile.parameters().to_vec(), profile.period());
         Cycle { parameters, period, extents, multipliers, saddle, event: None, frame, node }
+    }
+
+    /// Multipliers can need a finer mesh than their cycle does, which the trivial one shows.
+    fn checked_multipliers(&mut self, system: &mut CycleSystem, node: &Node) -> Option<Multipliers> {
+        let first = self.multipliers(system, node);
+        if first.as_ref().is_some_and(|found| (found.trivial - 1.0).abs() < ACCURATE) {
+            return first;
+        }
+        let mut finer = CycleSystem::new(self.field, system.condition, Arc::clone(system.frame()));
+        let mut nodes = [node.clone()];
+        finer.bisect(&mut nodes);
+        let corrected = Corrector::default().correct(&mut finer, &mut nodes[0]);
+        system.work += finer.work;
+        corrected.then(|| self.multipliers(&mut finer, &nodes[0])).flatten().or(first)
     }
 
     /// The index of a face of the domain that the cycle goes beyond.
