@@ -87,3 +87,16 @@ fn a_diagram_counts_the_cycles_of_each_region() {
     counts.sort_unstable();
     assert_eq!(counts, [[0, 0], [1, 0], [1, 1]]);
 }
+
+/// The curve from the Bogdanov-Takens point meets the fold curve, and another leaves it further on. In between
+/// the cycles end at a saddle-node, which is no homoclinic orbit to a saddle.
+#[test]
+fn a_homoclinic_curve_ends_at_a_saddle_node() {
+    let result = Sandbox::with_copy("tests/cases/morris-lecar.ron")
+        .json("trace homoclinic model.ron --range y=0.05:0.12 --range z=0.03:0.11 --points 15");
+    let mut found: Vec<Vec<&str>> = of_kind(&result["curves"], "homoclinic").map(ends).collect();
+    found.sort();
+    assert_eq!(found, [["bt", "snic"], ["range", "snic"]]);
+    let mut points = of_kind(&result["curves"], "homoclinic").flat_map(|curve| list(&curve["points"]));
+    assert!(points.all(|point| list(&point["eigenvalues"]).count() == 2));
+}

@@ -76,7 +76,7 @@ impl Loci {
             match seed::on_locus(field, cycle, condition, held) {
                 Some(start) if loci.holds(field, &start, held) => {}
                 Some(start) => {
-                    loci.curves.push(Curve::trace(field, seed::through(start, condition, held), guide))
+                    loci.add(field, Curve::trace(field, seed::through(start, condition, held), guide))
                 }
                 None => missed.push((held, cycle)),
             }
@@ -84,6 +84,17 @@ impl Loci {
         missed.retain(|(held, cycle)| !loci.holds(field, cycle, *held));
         loci.failed = missed.into_iter().map(|(_, cycle)| cycle.clone()).collect();
         loci
+    }
+
+    /// A seed just beyond the last cycle of a known curve leads back along that curve.
+    fn add(&mut self, field: &VectorField, curve: Curve) {
+        let is_known = |part: usize| {
+            let cycle = curve.cycles().nth(curve.cycles().count() * part / 4);
+            cycle.is_some_and(|cycle| [0, 1].into_iter().any(|held| self.holds(field, cycle, held)))
+        };
+        if !(1..4).all(is_known) {
+            self.curves.push(curve);
+        }
     }
 
     fn holds(&self, field: &VectorField, cycle: &Cycle, held: usize) -> bool {

@@ -137,7 +137,7 @@ impl<'a> Watch<'a> {
                 return Some(at(kind, &to.parameters));
             }
             let slowness = first.rate() * (to.period - first.dwell);
-            return (slowness < if stalled { 0.1 } else { 1e-2 } && to.period > from.period)
+            return (slowness < if stalled { 0.5 } else { 2e-2 } && to.period > from.period)
                 .then_some(End::NonHyperbolic);
         }
         if saddles.is_empty() {

@@ -10,7 +10,7 @@ use super::events::Detector;
 use super::{End, Guide, Half, Seed, Step, halving};
 use crate::cycle::collocation::{Condition, CycleSystem};
 use crate::cycle::describe::Describer;
-use crate::cycle::{Cycle, Event};
+use crate::cycle::{Cycle, Event, Saddle};
 
 const SIZES: StepSize = StepSize { first: 0.01, largest: 0.14, smallest: 1e-7, prediction_error: 0.01 };
 /// The distances from a period doubling at which the doubled family stops: if a multiplier is already near 1, so
@@ -18,6 +18,8 @@ const SIZES: StepSize = StepSize { first: 0.01, largest: 0.14, smallest: 1e-7, p
 const HALVING: [f64; 2] = [6e-3, 3e-4];
 /// The part of that distance that a step may cover.
 const APPROACH: f64 = 0.6;
+/// The part of its saddle's slowest rate that a homoclinic orbit may lose in a step, so that the period keeps up.
+const SLOWING: f64 = 0.25;
 const MAX_STEPS: usize = 1500;
 /// In rough multiplications: about half a minute.
 const MAX_WORK: u64 = 30_000_000_000;
@@ -49,6 +51,15 @@ pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, wor
         };
         let cycle = inspector.describer.cycle(continuer.system, node.clone());
         let step = Step::new(continuer.system, [continuer.previous().clone(), node]);
+        if let Some(rate) = last.saddle.as_ref().map(Saddle::rate) {
+            // Past a saddle-node the long cycles go on, along the fold curve, but they are not homoclinic orbits.
+            let Some(next) = cycle.saddle.as_ref().map(Saddle::rate) else {
+                break watch.end([&before, &last], true).unwrap_or(End::Stalled);
+            };
+            if next < rate {
+                continuer.shorten(SLOWING * step.length * next / (rate - next));
+            }
+        }
         let (found, mut end) = inspector.inspect(&step, [&last, &cycle], half.steps.len());
         for (fraction, cycle) in found {
             // Neighbouring steps overlap a little in their search for bifurcations.

@@ -57,7 +57,7 @@ pub(super) fn on_locus(
         system.hold_period(period);
         cycle = settle(&mut system, cycle.node, held)?;
     }
-    Some(cycle)
+    (condition != Condition::Homoclinic || cycle.saddle.is_some()).then_some(cycle)
 }
 
 /// The cycle near `node` with one parameter held, if there is one inside the domain.
