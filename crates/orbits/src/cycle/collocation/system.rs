@@ -220,7 +220,7 @@ impl<'a> CycleSystem<'a> {
 
     fn linearize_along(&mut self, node: &Node) -> bool {
         let mut row = self.metric(&node.u);
-        row.iter_mut().zip(&node.tangent).for_each(|(weight, t)| *weight *= *weight * t);
+        row.iter_mut().zip(&node.tangent).for_each(|(weight, t)| *weight = weight.powi(2) * t);
         self.linearize(&node.u, &row, &mut vec![0.0; row.len() - 1])
     }
 
