@@ -76,6 +76,10 @@ impl Critical {
         profile: Profile,
         values: &mut [f64],
     ) -> bool {
+        if self.multiplier == Multiplier::One && self.layout.dimension == 2 {
+            values[0] = self.planar_exponent(flow, jacobian, profile);
+            return true;
+        }
         let (parts, angle) = (self.multiplier.parts(), profile.u[self.layout.angle()]);
         let length = profile.intervals() * parts * (self.layout.dimension + 1);
         let twist = match self.multiplier {
@@ -102,6 +106,29 @@ impl Critical {
             jacobian.rows_mut().0.iter_mut().zip(by_angle).for_each(|(row, g)| row[self.layout.angle()] = g);
         }
         true
+    }
+
+    /// In the plane the multiplier's logarithm is `∫ div f`. Unlike `g`, that stays well conditioned where the
+    /// fold lies on a canard or all but on a homoclinic orbit.
+    fn planar_exponent(&mut self, flow: &mut Flow, jacobian: &mut Jacobian, profile: Profile) -> f64 {
+        let (rows, blocks) = jacobian.rows_mut();
+        let (row, mut exponent) = (&mut rows[0], 0.0);
+        row.fill(0.0);
+        for (j, block) in blocks.iter().enumerate() {
+            let record = self.layout.head() + j * self.layout.stride();
+            for node in 1..=DEGREE {
+                let place = [profile.node(j, node), profile.parameters(), block.jet(node - 1)];
+                self.gradient.fill(0.0);
+                let diagonal = [[1.0, 0.0], [0.0, 1.0]]
+                    .map(|axis| flow.add_gradient(place, &axis, (0.0, &axis), &mut self.gradient));
+                let weight = block.duration * GAUSS.weights[node];
+                row[record] += weight * (diagonal[0] + diagonal[1]);
+                super::add_scaled(&mut row[record + 1 + 2 * node..], weight, &self.gradient[..2]);
+                super::add_scaled(row, weight, &self.gradient[2..]);
+            }
+            exponent += row[record];
+        }
+        exponent
     }
 
     /// Solves for `v` (side 0) or `w` (side 1).
