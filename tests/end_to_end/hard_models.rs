@@ -70,6 +70,9 @@ fn bifurcations_on_the_end_of_a_range_are_listed() {
     let threshold = sweep(&model("x = x*(p - x)", "", "p = 0", "x = 0 : 3", "p = 0 : 1"), "p");
     assert_at(only(&threshold, SpecialKind::Branch), &[("p", 0.0), ("x", 0.0)]);
     assert_eq!(threshold.curves.len(), 2);
+    let sis = sweep(&model("I = 2*(1 - I)*I - p*I", "", "p = 1", "I = 0 : 1", "p = 0.1 : 2"), "p");
+    assert_at(only(&sis, SpecialKind::Branch), &[("p", 2.0)]);
+    assert!(sis.curves.len() == 2 && sis.curves[1].points.iter().all(|point| point.unstable == Some(0)));
     let form = model(
         "x = y; y = p + q*x + x^2 - x*y",
         "",

@@ -40,7 +40,13 @@ impl Survey<'_> {
             levels[parameter].truncate(1);
             lines.extend(product(&levels).iter().map(|through| Line::new(parameter, through, largest_step)));
         }
-        for (parameters, found) in &self.nodes {
+        // The ends of the ranges come last: users put them on thresholds, where no branch can be started.
+        let ends = |parameters: &[f64]| {
+            self.space.axes.iter().zip(parameters).filter(|(axis, p)| axis.range.contains(p)).count()
+        };
+        let mut nodes: Vec<_> = self.nodes.iter().collect();
+        nodes.sort_by_key(|node| ends(&node.0));
+        for (parameters, found) in nodes {
             for line in lines.iter_mut().filter(|line| line.passes(parameters)) {
                 line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
             }
