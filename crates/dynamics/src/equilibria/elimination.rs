@@ -17,15 +17,28 @@ const MAX_SIGN_BOXES: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(super) struct Case {
-    /// Indices into the reduced state.
+    /// Indices into a point.
     pub unknowns: Vec<usize>,
     pub equations: Vec<Expr>,
-    /// The reduced state in the unknowns.
+    /// A whole point in the unknowns.
     pub state: Vec<Expr>,
     /// Unknowns whose vanishing another case covers.
     nonzero: Vec<usize>,
     /// Whether the equations were multiplied out after the last unknown went.
     expanded: bool,
+}
+
+impl Case {
+    /// `f = 0` itself.
+    pub fn of(field: &VectorField) -> Self {
+        Self {
+            unknowns: (0..field.dimension()).collect(),
+            equations: field.system().rates.clone(),
+            state: field.symbols().to_vec(),
+            nonzero: Vec::new(),
+            expanded: false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,19 +59,13 @@ pub(super) struct Elimination<'a> {
 }
 
 impl<'a> Elimination<'a> {
-    pub fn new(field: &'a VectorField, extent: &'a [Interval], method: Method) -> Self {
-        Self { graph: field.system().graph.clone(), field, extent, method }
+    pub fn new(graph: Graph, field: &'a VectorField, extent: &'a [Interval], method: Method) -> Self {
+        Self { graph, field, extent, method }
     }
 
-    pub fn cases(&mut self) -> Vec<Case> {
-        let system = self.field.system();
-        let mut pending = vec![Case {
-            unknowns: (0..system.state.len()).collect(),
-            equations: system.rates.clone(),
-            state: system.state.clone(),
-            nonzero: Vec::new(),
-            expanded: false,
-        }];
+    /// The cases into which `case` falls.
+    pub fn split(&mut self, case: Case) -> Vec<Case> {
+        let mut pending = vec![case];
         let mut finished = Vec::new();
         // Each step removes an unknown or a factor, or adds nodes, so the node budget bounds the loop.
         while let Some(mut case) = pending.pop() {

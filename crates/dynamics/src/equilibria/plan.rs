@@ -8,6 +8,7 @@ use super::Gap;
 use super::elimination::{Case, Elimination, Method};
 use super::problem::Problem;
 use super::prune::{Cell, Pruner};
+use super::structure::MAX_UNKNOWNS;
 use super::turning::{entering_cases, turning_cases};
 use crate::VectorField;
 
@@ -40,12 +41,12 @@ pub(super) struct Found {
 impl Plan {
     /// For all points within `extent`.
     pub fn new(field: &VectorField, extent: &[Interval], sizes: &[f64], method: Method) -> Self {
-        let mut elimination = Elimination::new(field, extent, method);
-        let cases = elimination.cases();
+        let mut elimination = Elimination::new(field.system().graph.clone(), field, extent, method);
+        let cases = elimination.split(Case::of(field));
         let mut graph = elimination.graph;
         let compile = |case: Case| {
             let unbounded = case.unknowns.iter().any(|&i| !extent[i].is_bounded());
-            let problem = Problem::new(&mut graph, field, &case, &[], unbounded);
+            let problem = Problem::new(&mut graph, field, &case, unbounded);
             (case, problem)
         };
         let cases = cases.into_iter().map(compile).collect();
@@ -80,17 +81,25 @@ impl Plan {
 
     /// The systems whose roots are the turning points as the parameters `free` move, and for one
     /// parameter also the points where branches enter the domain.
-    pub fn turning_problems(&self, field: &VectorField, free: &[usize]) -> Vec<Problem> {
+    pub fn turning_problems(&self, field: &VectorField, extent: &[Interval], free: &[usize]) -> Vec<Problem> {
         let free: Vec<usize> = free.iter().map(|parameter| field.dimension() + parameter).collect();
-        let mut graph = self.graph.clone();
+        let mut elimination = Elimination::new(self.graph.clone(), field, extent, Method::AsWritten);
         let mut problems = Vec::new();
-        for (case, _) in &self.cases {
-            let mut cases = turning_cases(&mut graph, field, case, &free);
+        for (case, _) in
+            self.cases.iter().filter(|(case, _)| case.unknowns.len() + free.len() <= MAX_UNKNOWNS)
+        {
+            let mut cases = turning_cases(&mut elimination.graph, field, case, &free);
             if free.len() == 1 && problems.len() < MAX_FACE_PROBLEMS {
-                cases.extend(entering_cases(&mut graph, field, case));
+                cases.extend(entering_cases(&mut elimination.graph, field, case));
             }
-            for case in cases {
-                problems.push(Problem::new(&mut graph, field, &case, &free, false));
+            for mut case in cases {
+                // Parameters mostly enter linearly, so this often leaves one unknown or none.
+                case.unknowns.extend(&free);
+                let parts = elimination
+                    .split(case)
+                    .into_iter()
+                    .filter(|part| part.equations.len() == part.unknowns.len());
+                problems.extend(parts.map(|part| Problem::new(&mut elimination.graph, field, &part, false)));
             }
         }
         problems
@@ -107,7 +116,6 @@ impl Plan {
     }
 
     fn solve(&self, field: &VectorField, problem: &Problem, extent: &[Interval], boxes: usize) -> Found {
-        let n = field.dimension();
         let mut pruner = Pruner::new(problem, extent, &self.sizes);
         let pruned = pruner.run(boxes);
         if pruned.roots.is_empty() && pruned.undecided.is_empty() {
@@ -119,7 +127,7 @@ impl Plan {
         let mut lift = |cell: &[Interval]| {
             let mut enclosure = pruner.point_of(cell).to_vec();
             let lifted = state.run(&enclosure);
-            enclosure[..n].copy_from_slice(lifted);
+            enclosure.copy_from_slice(lifted);
             let inside = margins.run(&enclosure).iter().all(|margin| margin.hi() >= 0.0);
             let point = enclosure.iter().zip(extent).map(|(&range, &allowed)| representative(range, allowed));
             Some((point.collect::<Option<Vec<f64>>>().filter(|_| inside)?, enclosure))

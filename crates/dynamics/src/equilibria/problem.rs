@@ -15,17 +15,16 @@ pub(super) struct Problem {
     pub values: Tape,
     /// The equations' derivatives by the unknowns, row by row.
     pub jacobian: Tape,
-    /// The reduced state.
+    /// The whole point.
     pub state: Tape,
     /// For one equation in one unbounded unknown `x`: the equation in `1/x`, cleared of that pole.
     pub tail: Option<Tape>,
 }
 
 impl Problem {
-    /// The unknowns are the case's own, followed by the entries `more` of a point.
-    pub fn new(graph: &mut Graph, field: &VectorField, case: &Case, more: &[usize], unbounded: bool) -> Self {
+    pub fn new(graph: &mut Graph, field: &VectorField, case: &Case, unbounded: bool) -> Self {
         let symbols = field.symbols();
-        let unknowns = [&case.unknowns[..], more].concat();
+        let unknowns = case.unknowns.clone();
         let unknown_symbols: Vec<Expr> = unknowns.iter().map(|&i| symbols[i]).collect();
         let mut jacobian = vec![Expr::ZERO; case.equations.len() * unknowns.len()];
         for (row, entries) in graph.jacobian(&case.equations, &unknown_symbols).into_iter().enumerate() {
@@ -34,7 +33,13 @@ impl Problem {
         let faces = field.domain().faces().iter();
         let open = faces.filter(|face| face.state.is_none_or(|state| !unknowns.contains(&state)));
         let state = symbols.iter().copied().zip(case.state.iter().copied()).collect();
-        let margins = graph.substitute(&open.map(|face| face.margin).collect::<Vec<_>>(), &state);
+        let mut margins = graph.substitute(&open.map(|face| face.margin).collect::<Vec<_>>(), &state);
+        // The entry of a parameter that was solved for still holds its range, which its value must meet.
+        for (&range, &value) in
+            symbols.iter().zip(&case.state).skip(field.dimension()).filter(|(range, value)| range != value)
+        {
+            margins.extend([graph.sub(value, range), graph.sub(range, value)]);
+        }
         let tail = match (&case.equations[..], &unknown_symbols[..]) {
             (&[equation], &[x]) if unbounded => {
                 let inverse = graph.div(Expr::ONE, x);

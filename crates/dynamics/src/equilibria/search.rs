@@ -180,7 +180,11 @@ impl<'a> Search<'a> {
     pub(crate) fn turning_points(&self, free: &[usize]) -> TurningPoints<'_> {
         TurningPoints {
             search: self,
-            problems: self.plan.iter().flat_map(|plan| plan.turning_problems(self.field, free)).collect(),
+            problems: self
+                .plan
+                .iter()
+                .flat_map(|plan| plan.turning_problems(self.field, &self.extent, free))
+                .collect(),
         }
     }
 
