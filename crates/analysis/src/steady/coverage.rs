@@ -31,12 +31,12 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
     let seeds = match &coverage.gap {
         None => format!("All equilibria were found, with proof, at {searches} choices of the parameters"),
         Some(gap) if proved == 0 => format!(
-            "The search is not complete: {}. Equilibria were sought at {searches} choice{} of the parameters",
+            "There may be other equilibria: {}. They were sought at {searches} choice{} of the parameters",
             reason(gap, converter),
             if searches == 1 { "" } else { "s" }
         ),
         Some(gap) => format!(
-            "The search is not complete at {} of the {searches} choices of the parameters where equilibria were sought: {}. Those found were taken as seeds",
+            "There may be other equilibria at {} of the {searches} choices of the parameters where they were sought: {}. Those found were taken as seeds",
             searches - proved,
             reason(gap, converter)
         ),
@@ -51,6 +51,8 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
             coverage.lines
         )
     });
+    // Between the searched values nothing is proved, so a result with curves is never called complete.
+    outcome.complete = coverage.gap.as_ref().map(|_| false);
     outcome.isolated = Some(converter.field.system().free_totals.is_empty() && coverage.continua.is_empty());
     let name = |kind: Kind| {
         if kind == Kind::Equilibrium {

@@ -93,13 +93,14 @@ impl Plan {
                 cases.extend(entering_cases(&mut elimination.graph, field, case));
             }
             for mut case in cases {
-                // Parameters mostly enter linearly, so this often leaves one unknown or none.
                 case.unknowns.extend(&free);
-                let parts = elimination
-                    .split(case)
-                    .into_iter()
-                    .filter(|part| part.equations.len() == part.unknowns.len());
-                problems.extend(parts.map(|part| Problem::new(&mut elimination.graph, field, &part, false)));
+                // A parameter mostly enters linearly, which leaves one unknown or none. Solving for two
+                // nests the fractions so deeply that intervals lose more than is gained.
+                let mut parts = if free.len() == 1 { elimination.split(case) } else { vec![case] };
+                parts.retain(|part| part.equations.len() == part.unknowns.len());
+                problems.extend(
+                    parts.iter().map(|part| Problem::new(&mut elimination.graph, field, part, false)),
+                );
             }
         }
         problems
