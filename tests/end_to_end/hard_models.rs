@@ -97,6 +97,13 @@ fn l1_is_rounding_at_the_bautin_points_of_the_oregonator() {
 }
 
 #[test]
+fn regions_are_cut_where_an_equilibrium_leaves_the_domain_but_not_twice_at_a_threshold() {
+    let outcome = diagram(&model("x = x*(p - q - x)", "", "p = 0; q = 0", "x = 0 : 1.5", SQUARE));
+    assert_eq!((census(&outcome), outcome.borders.len(), outcome.regions.len()), ([0, 0, 1], 1, 3));
+    assert!(outcome.borders[0].points.iter().all(|[p, q]| (p - q - 1.5).abs() < 1e-12));
+}
+
+#[test]
 fn two_folds_within_one_step_do_not_cancel() {
     let outcome = sweep(&scalar("x = p + q*x - x^3", "p = 0; q = 3e-6"), "p");
     let folds = points(&outcome, SpecialKind::Fold);

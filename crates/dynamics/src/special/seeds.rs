@@ -26,9 +26,11 @@ pub(crate) fn plane_seeds(space: &Space, track: &Track, plane: &[usize]) -> Vec<
     track.events.iter().for_each(|event| seeds.add_event(&track.locus, event));
     for (end, sample) in track.tips() {
         let point = &sample.node.u[..space.width()];
+        let is_here = |event: &Event| space.distance(point, &event.sample.node.u) < 1e-6;
         match (track.locus.kind, end) {
             (_, End::Bt) => _ = seeds.add_singular(point),
-            (Kind::Equilibrium, End::Domain(face)) => {
+            // A branch that leaves at a crossing does so along the branch curve, which needs no border.
+            (Kind::Equilibrium, End::Domain(face)) if !track.events.iter().any(is_here) => {
                 seeds.found.push((Kind::Border(face), Seed::exact(point)))
             }
             _ => {}
