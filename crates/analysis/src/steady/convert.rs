@@ -105,7 +105,10 @@ impl<'a> Converter<'a> {
 
     /// Adds the curves, borders and special points of `diagram` to `outcome`.
     pub fn fill(&mut self, outcome: &mut Outcome, diagram: &Diagram) {
-        for curve in &diagram.curves {
+        // A border that only touches a corner of the ranges cuts nothing.
+        let is_shown =
+            |curve: &&dynamics::Curve| curve.points.len() > 1 || !matches!(curve.kind, Kind::Border(_));
+        for curve in diagram.curves.iter().filter(is_shown) {
             if let Kind::Border(face) = curve.kind {
                 let variable = &self.variables[self.field.domain().faces()[face].coordinate];
                 outcome.borders.push(Border::new(variable, polyline(self.field, curve)));
