@@ -103,6 +103,31 @@ fn regions_are_cut_where_an_equilibrium_leaves_the_domain_but_not_twice_at_a_thr
     assert!(outcome.borders[0].points.iter().all(|[p, q]| (p - q - 1.5).abs() < 1e-12));
 }
 
+/// A sweep and the plane are searched independently, so each checks the other along a line.
+#[test]
+fn sweeps_and_planes_agree_on_a_narrow_isola_and_a_short_threshold() {
+    let isola = "x = 0.07*x^2*z + 0.21*x^2 - 0.62*x + 1.05*x^3 - 1 + p;
+                 y = 1.29*x*y + 1.04*x^2 + 0.35*x*y^2 + 0.99*x^2*z - 0.01 + q*x;
+                 z = -1.32*y*z - 0.52*x*z + 0.97*x^3 + 1.33*z^2 - 0.43";
+    let species = "x = x*(p + 1.43*x/(1 + 0.06*z) + 1.33*y/(1 + 0.96*x) + 1.36*z/(1 + 0.72*x) - 0.94*x^2);
+                   y = y*(q + 1.41*x/(1 + 0.41*y) + 0.72*y/(1 + 0.65*x) + 0.74*z/(1 + 0.67*y) + 0.45*y^2);
+                   z = z*(0.3 - 0.96*x/(1 + 0.41*y) - 1.28*y/(1 + 0.45*x) - 1.08*z/(1 + 1.24*x) + 0.71*z^2)";
+    for (equations, bounds, q, kinds, count) in [
+        (isola, "-3 : 3", 0.6901, (CurveKind::Fold, SpecialKind::Fold), 10),
+        (species, "0 : 5", -0.2309, (CurveKind::Branch, SpecialKind::Branch), 8),
+    ] {
+        let domain = format!("x = {bounds}; y = {bounds}; z = {bounds}");
+        let model = model(equations, "", &format!("p = 0; q = {q}"), &domain, "p = -2 : 2; q = -2 : 2");
+        let mut options = Options::default();
+        options.marks.push(("q".into(), q));
+        let plane = bifurc::trace(&model, kinds.0, &options).unwrap();
+        assert_eq!(
+            (points(&plane, SpecialKind::Mark).len(), points(&sweep(&model, "p"), kinds.1).len()),
+            (count, count)
+        );
+    }
+}
+
 #[test]
 fn two_folds_within_one_step_do_not_cancel() {
     let outcome = sweep(&scalar("x = p + q*x - x^3", "p = 0; q = 3e-6"), "p");

@@ -57,9 +57,7 @@ impl Plan {
     pub fn run(&self, field: &VectorField, extent: &[Interval], work: usize) -> Found {
         let open = self.cases.iter().filter(|(_, problem)| !problem.unknowns.is_empty()).count();
         let run = |(_, problem): &(Case, Problem)| {
-            let cost =
-                problem.values.cost() * 2 + problem.jacobian.cost() + problem.unknowns.len().pow(3) + 20;
-            let boxes = (work / open.clamp(1, 8) / cost).max(200);
+            let boxes = (work / open.clamp(1, 8) / problem.cost()).max(200);
             self.solve(
                 field,
                 problem,
@@ -106,14 +104,16 @@ impl Plan {
         problems
     }
 
-    /// The roots of one of the [`Self::turning_problems`] that a small budget finds.
+    /// The roots of one of the [`Self::turning_problems`] that a small budget finds, or else `work`.
     pub fn turning_points(
         &self,
         field: &VectorField,
         problem: &Problem,
         extent: &[Interval],
+        work: usize,
     ) -> Vec<Vec<f64>> {
-        self.solve(field, problem, extent, EXPLORATION_BOXES).roots.into_iter().map(|root| root.0).collect()
+        let boxes = (work / problem.cost()).max(EXPLORATION_BOXES);
+        self.solve(field, problem, extent, boxes).roots.into_iter().map(|root| root.0).collect()
     }
 
     fn solve(&self, field: &VectorField, problem: &Problem, extent: &[Interval], boxes: usize) -> Found {

@@ -59,6 +59,11 @@ impl Problem {
         }
     }
 
+    /// The work on one box, in tape instructions.
+    pub fn cost(&self) -> usize {
+        self.values.cost() * 2 + self.jacobian.cost() + self.unknowns.len().pow(3) + 20
+    }
+
     pub fn is_square(&self) -> bool {
         self.equations == self.unknowns.len()
     }

@@ -36,6 +36,9 @@ impl Effort {
 /// The budget of a first try, and of a search that cannot be complete anyway.
 const QUICK_WORK: usize = 300_000;
 
+/// The budget for all turning points of a sweep.
+const SWEEP_WORK: usize = 100_000_000;
+
 pub struct Search<'a> {
     field: &'a VectorField,
     /// An enclosure of every point at which the search may run.
@@ -60,9 +63,12 @@ impl TurningPoints<'_> {
     pub fn within(&self, ranges: &[[f64; 2]]) -> Vec<Vec<f64>> {
         let Some(plan) = &self.search.plan else { return Vec::new() };
         let extent = extent(self.search.field, ranges);
+        // A sweep has one line, and no others that would cross an isola of it.
+        let is_sweep = ranges.len() == 1 && !self.search.is_heuristic();
+        let work = if is_sweep { SWEEP_WORK / self.problems.len().max(4) } else { 0 };
         self.problems
             .iter()
-            .flat_map(|problem| plan.turning_points(self.search.field, problem, &extent))
+            .flat_map(|problem| plan.turning_points(self.search.field, problem, &extent, work))
             .collect()
     }
 }

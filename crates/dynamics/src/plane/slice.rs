@@ -1,16 +1,18 @@
 //! All curves in one plane of the parameters: seeded from lines, and then from each other.
 
+use crate::continuation::Point;
 use crate::diagram::assemble;
-use crate::locus::Locus;
+use crate::locus::{Degeneracy, Locus};
 use crate::special::plane_seeds;
 use crate::survey::{Line, Network};
-use crate::track::Seed;
-use crate::{Coverage, Diagram, Kind, Layout, Survey};
+use crate::track::{Seed, Test};
+use crate::{Coverage, Diagram, Kind, Layout, Space, Survey};
 
 /// The longest steps along the lines that seed curves, and along the curves themselves.
 pub(super) const LINE_STEP: f64 = 0.15;
 pub(super) const CURVE_STEP: f64 = 0.06;
 const MAX_ROUNDS: usize = 32;
+const MAX_CORNERS: usize = 32;
 
 pub(super) struct Slice {
     plane: [usize; 2],
@@ -46,6 +48,7 @@ impl Slice {
         let mut seeds: Vec<(Kind, Seed)> =
             tracks.flat_map(|track| plane_seeds(space, track, &plane)).collect();
         seeds.extend(turning.iter().map(|fold| (Kind::Fold, Seed { certain: false, ..Seed::exact(fold) })));
+        let mut corners = Vec::new();
         for _ in 0..MAX_ROUNDS {
             for (kind, seed) in
                 seeds.into_iter().filter(|&(kind, _)| !matches!(kind, Kind::Border(_)) || wanted(kind))
@@ -63,10 +66,34 @@ impl Slice {
             };
             seeds = survey.each(busy, grow).concat();
             if seeds.is_empty() {
+                let around = survey.lines_around(&slice.new_corners(space, &mut corners), plane, LINE_STEP);
+                slice.coverage.lines += around.len();
+                let tracks = around.iter().flat_map(|line| &line.network.tracks);
+                seeds = tracks.flat_map(|track| plane_seeds(space, track, &plane)).collect();
+            }
+            if seeds.is_empty() {
                 break;
             }
         }
         slice
+    }
+
+    /// The points of branch curves with a second zero eigenvalue that are not yet `known`, and now are.
+    fn new_corners(&self, space: &Space, known: &mut Vec<Point>) -> Vec<Point> {
+        let before = known.len();
+        let thresholds = self.networks.iter().filter(|network| network.locus.kind == Kind::Branch);
+        for event in thresholds.flat_map(|network| &network.tracks).flat_map(|track| &track.events) {
+            let point = &event.sample.node.u;
+            let is_double = event.omega == 0.0
+                && matches!(event.test, Test::Rank(_) | Test::Own(Degeneracy::Multiplicity));
+            if is_double
+                && known.len() < MAX_CORNERS
+                && known.iter().all(|other| space.distance(other, point) > 1e-3)
+            {
+                known.push(point.clone());
+            }
+        }
+        known[before..].to_vec()
     }
 
     fn network(&mut self, kind: Kind) -> &mut Network {

@@ -3,6 +3,7 @@
 //! All equilibria are sought at the nodes of a grid over the parameters, and their branches are followed
 //! along the grid's lines. Every curve that crosses a line shows there as a special point.
 
+mod corners;
 mod descent;
 mod lines;
 mod network;
