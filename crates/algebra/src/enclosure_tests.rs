@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::Function::*;
-use crate::{Affine, Ball, Field, Function, Interval, Rational, Rounding, Scalar, Switch};
+use crate::{Affine, Ball, Field, Function, Interval, LaneInterval, Rational, Rounding, Scalar, Switch};
 
 const FUNCTIONS: [Function; 18] = [
     Exp,
@@ -90,6 +90,22 @@ proptest! {
                 rest - ball(form.slope(i)) * (ball(point[i]) - ball(forms[i].centre())) / ball(forms[i].slope(i))
             });
             prop_assert!(meets(&rest, Interval::new(-form.error(), form.error())), "{form:?} is off");
+        }
+    }
+
+    #[test]
+    fn each_lane_holds_the_precise_value(steps in steps(), boxes in [[side(), side()], [side(), side()]], power in -170..170) {
+        // In one case of three the last lane is scaled far from 1, to where lanes hand over to lone intervals.
+        let scale = Interval::point(if power % 3 == 0 { 10_f64.powi(power) } else { 1.0 });
+        let side = |lane: usize, i: usize| if lane == 7 { boxes[1][i].0 * scale } else { boxes[lane % 2][i].0 };
+        let lanes = run(&steps, [0, 1].map(|i| LaneInterval::from_fn(|lane| side(lane, i))).into());
+        for lane in [0, 7] {
+            let corner = [side(lane, 0).lo(), side(lane, 1).hi()];
+            let ends = run(&steps, corner.map(Interval::point).into());
+            for ((value, end), lanes) in run(&steps, corner.map(ball).into()).iter().zip(ends).zip(&lanes) {
+                prop_assert!(meets(value, lanes.lane(lane)), "{} is not in {}", value.to_interval(), lanes.lane(lane));
+                prop_assert!(!lanes.lane(lane).is_continuous() || !end.is_empty());
+            }
         }
     }
 

@@ -33,11 +33,14 @@ impl Rational {
 
     /// The nearest double.
     pub fn to_f64(&self) -> f64 {
+        self.as_small_fraction().map_or_else(|| self.0.to_f64().value(), |[n, d]| n / d)
+    }
+
+    /// The numerator and the denominator, if both are doubles.
+    pub(crate) fn as_small_fraction(&self) -> Option<[f64; 2]> {
         const EXACT: u64 = 1 << f64::MANTISSA_DIGITS;
-        match (i64::try_from(self.0.numerator()), u64::try_from(self.0.denominator())) {
-            (Ok(n), Ok(d)) if n.unsigned_abs() <= EXACT && d <= EXACT => n as f64 / d as f64,
-            _ => self.0.to_f64().value(),
-        }
+        let (n, d) = (i64::try_from(self.0.numerator()).ok()?, u64::try_from(self.0.denominator()).ok()?);
+        (n.unsigned_abs() <= EXACT && d <= EXACT).then_some([n as f64, d as f64])
     }
 
     /// The value, if it is an integer that fits.

@@ -28,6 +28,12 @@ pub trait Field:
         }
         if exponent < 0 { Self::integer(1) / power } else { power }
     }
+
+    /// Runs a loop over numbers of this type, with vector instructions if the type can use them.
+    #[inline(always)]
+    fn accelerated<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
 }
 
 /// A function of one real argument.

@@ -152,6 +152,15 @@ impl<S: Scalar, V: Field + Mul<S, Output = V>> FormEvaluator<'_, S, V> {
 
     /// The form's value at the current point; the slices, joined, are its arguments.
     pub fn apply(&mut self, arguments: &[&[V]]) -> &[V] {
+        V::accelerated(
+            #[inline(always)]
+            || self.execute(arguments),
+        );
+        &self.outputs
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, arguments: &[&[V]]) {
         let (form, registers) = (self.form, &mut self.registers[..]);
         let coefficients = self.coefficients.outputs();
         let mut next = 0;
@@ -186,6 +195,5 @@ impl<S: Scalar, V: Field + Mul<S, Output = V>> FormEvaluator<'_, S, V> {
         for (output, &register) in self.outputs.iter_mut().zip(&form.outputs) {
             output.clone_from(&registers[register as usize]);
         }
-        &self.outputs
     }
 }

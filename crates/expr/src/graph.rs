@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bifurc_algebra::{Function, Rational, Switch};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 /// A handle to a node of a [`Graph`]. It stays valid in clones of that graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -44,14 +44,16 @@ pub enum Node {
 }
 
 impl Node {
+    #[inline]
     pub fn operands(self) -> SmallVec<[Expr; 3]> {
-        match self {
-            Self::Constant(_) | Self::Symbol(_) | Self::Pi => smallvec![],
-            Self::Neg(a) | Self::PowInt(a, _) | Self::Call(_, a) => smallvec![a],
-            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Div(a, b) => smallvec![a, b],
-            Self::Pow(a, b) | Self::Switch(_, a, b) => smallvec![a, b],
-            Self::Select(a, b, c) => smallvec![a, b, c],
-        }
+        let (operands, count) = match self {
+            Self::Constant(_) | Self::Symbol(_) | Self::Pi => ([Expr::ZERO; 3], 0),
+            Self::Neg(a) | Self::PowInt(a, _) | Self::Call(_, a) => ([a; 3], 1),
+            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Div(a, b) => ([a, b, b], 2),
+            Self::Pow(a, b) | Self::Switch(_, a, b) => ([a, b, b], 2),
+            Self::Select(a, b, c) => ([a, b, c], 3),
+        };
+        SmallVec::from_buf_and_len(operands, count)
     }
 }
 
@@ -99,6 +101,7 @@ impl Graph {
         self.nodes.len() + self.constant_words
     }
 
+    #[inline]
     pub fn node(&self, expr: Expr) -> Node {
         self.nodes[expr.index()]
     }
@@ -181,16 +184,20 @@ impl Graph {
 
     /// Like [`Graph::reachable`], but the walk does not go below a leaf.
     pub fn reachable_above(&self, roots: &[Expr], is_leaf: impl Fn(Expr) -> bool) -> Vec<Expr> {
-        let mut seen = FxHashSet::with_capacity_and_hasher(56, Default::default());
-        let mut found: Vec<Expr> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
-        let mut next = 0;
-        while let Some(&expr) = found.get(next) {
-            next += 1;
+        // A node is younger than its operands, so one pass from the youngest down meets them all.
+        let mut marks = vec![0_u64; roots.iter().max().map_or(0, |root| root.index() / 64 + 1)];
+        let mark = |marks: &mut [u64], expr: Expr| marks[expr.index() / 64] |= 1 << (expr.index() % 64);
+        roots.iter().for_each(|&root| mark(&mut marks, root));
+        let (mut found, mut end) = (Vec::with_capacity(64), marks.len());
+        while let Some(word) = marks[..end].iter().rposition(|&word| word != 0) {
+            let expr = Expr(64 * word as u32 + marks[word].ilog2());
+            (marks[word], end) = (marks[word] ^ 1 << marks[word].ilog2(), word + 1);
+            found.push(expr);
             if !is_leaf(expr) {
-                found.extend(self.node(expr).operands().into_iter().filter(|&operand| seen.insert(operand)));
+                self.node(expr).operands().iter().for_each(|&operand| mark(&mut marks, operand));
             }
         }
-        found.sort_unstable();
+        found.reverse();
         found
     }
 

@@ -1,10 +1,11 @@
 //! Straight-line programs compiled from a graph, which run on any [`Scalar`].
 
 use bifurc_algebra::{Function, Rational, Scalar, Switch};
+use smallvec::SmallVec;
 
 use crate::{Expr, ExprMap, Graph, Node};
 
-/// One instruction. Its operands are registers, and it writes the next free one.
+/// One instruction. Its operands are registers.
 #[derive(Clone, Copy, Debug)]
 enum Instruction {
     Add(u32, u32),
@@ -19,6 +20,25 @@ enum Instruction {
     Select(u32, u32, u32),
 }
 
+impl Instruction {
+    /// That of a node whose operands are in these registers, unless it has none.
+    fn of(node: Node, [a, b, c]: [u32; 3]) -> Option<Self> {
+        Some(match node {
+            Node::Constant(_) | Node::Symbol(_) | Node::Pi => return None,
+            Node::Add(..) => Self::Add(a, b),
+            Node::Sub(..) => Self::Sub(a, b),
+            Node::Mul(..) => Self::Mul(a, b),
+            Node::Div(..) => Self::Div(a, b),
+            Node::Neg(_) => Self::Neg(a),
+            Node::PowInt(_, exponent) => Self::PowInt(a, exponent),
+            Node::Pow(..) => Self::Pow(a, b),
+            Node::Call(function, _) => Self::Call(function, a),
+            Node::Switch(switch, ..) => Self::Switch(switch, a, b),
+            Node::Select(..) => Self::Select(a, b, c),
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 enum Constant {
     Rational(Rational),
@@ -27,64 +47,84 @@ enum Constant {
     Undefined,
 }
 
-/// Registers hold the inputs, then the constants, then one result for each instruction.
+/// Registers hold the inputs, then the constants, then results. A result's register is used again after its
+/// last reader, which keeps the registers of wide scalars in the cache.
 #[derive(Clone, Debug)]
 pub struct Tape {
     inputs: usize,
     constants: Vec<Constant>,
-    instructions: Vec<Instruction>,
+    /// Each with the register that it writes.
+    instructions: Vec<(u32, Instruction)>,
     /// The leading instructions, which use no input and run once.
     hoisted: usize,
+    registers: usize,
     outputs: Vec<u32>,
+}
+
+/// A node while its tape is compiled.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    register: u32,
+    varies: bool,
+    /// The instructions that have yet to read it, and one more if its register must last.
+    readers: u32,
 }
 
 impl Tape {
     /// Compiles `outputs` as functions of `inputs`, which may be any nodes. Other symbols are undefined.
     pub fn new(graph: &Graph, inputs: &[Expr], outputs: &[Expr]) -> Self {
-        let mut registers: ExprMap<u32> = inputs.iter().copied().zip(0..).collect();
-        let order = graph.reachable_above(outputs, |expr| registers.contains_key(&expr));
-        let mut varies: ExprMap<()> = inputs.iter().map(|&input| (input, ())).collect();
-        let (mut constants, mut fixed, mut varying) = (Vec::new(), Vec::new(), Vec::new());
-        registers.reserve(order.len());
-        varies.reserve(order.len());
-        for expr in order {
+        let given: ExprMap<u32> = inputs.iter().copied().zip(0..).collect();
+        let order = graph.reachable_above(outputs, |expr| given.contains_key(&expr));
+        let positions: ExprMap<u32> = order.iter().copied().zip(0..).collect();
+        let mut slots = vec![Slot::default(); order.len()];
+        let mut constants = Vec::new();
+        // The position of each operation's node, and those of its operands.
+        let mut operations: Vec<(usize, SmallVec<[u32; 3]>)> = Vec::with_capacity(order.len());
+        for (position, &expr) in order.iter().enumerate() {
             let operands = graph.node(expr).operands();
-            if varies.contains_key(&expr) {
+            if let Some(&register) = given.get(&expr) {
+                slots[position] = Slot { register, varies: true, readers: 1 };
             } else if operands.is_empty() {
-                registers.insert(expr, (inputs.len() + constants.len()) as u32);
+                slots[position] =
+                    Slot { register: (inputs.len() + constants.len()) as u32, varies: false, readers: 1 };
                 constants.push(match graph.as_constant(expr) {
                     Some(value) => Constant::Rational(value.clone()),
                     None if graph.node(expr) == Node::Pi => Constant::Pi,
                     None => Constant::Undefined,
                 });
-            } else if operands.iter().any(|operand| varies.contains_key(operand)) {
-                varies.insert(expr, ());
-                varying.push(expr);
             } else {
-                fixed.push(expr);
+                let (mut sources, mut varies) = ([0; 3], false);
+                for (source, operand) in sources.iter_mut().zip(&operands) {
+                    *source = positions[operand];
+                    slots[*source as usize].readers += 1;
+                    varies |= slots[*source as usize].varies;
+                }
+                slots[position] = Slot { register: 0, varies, readers: u32::from(!varies) };
+                operations.push((position, SmallVec::from_buf_and_len(sources, operands.len())));
             }
         }
-        let mut instructions = Vec::with_capacity(fixed.len() + varying.len());
-        for &expr in fixed.iter().chain(&varying) {
-            let at = |operand: Expr| registers[&operand];
-            let instruction = match graph.node(expr) {
-                Node::Constant(_) | Node::Symbol(_) | Node::Pi => continue,
-                Node::Add(a, b) => Instruction::Add(at(a), at(b)),
-                Node::Sub(a, b) => Instruction::Sub(at(a), at(b)),
-                Node::Mul(a, b) => Instruction::Mul(at(a), at(b)),
-                Node::Div(a, b) => Instruction::Div(at(a), at(b)),
-                Node::Neg(a) => Instruction::Neg(at(a)),
-                Node::PowInt(a, exponent) => Instruction::PowInt(at(a), exponent),
-                Node::Pow(a, b) => Instruction::Pow(at(a), at(b)),
-                Node::Call(function, a) => Instruction::Call(function, at(a)),
-                Node::Switch(switch, a, b) => Instruction::Switch(switch, at(a), at(b)),
-                Node::Select(a, b, c) => Instruction::Select(at(a), at(b), at(c)),
-            };
-            registers.insert(expr, (inputs.len() + constants.len() + instructions.len()) as u32);
-            instructions.push(instruction);
+        outputs.iter().for_each(|output| slots[positions[output] as usize].readers += 1);
+        let hoisted = operations.iter().filter(|operation| !slots[operation.0].varies).count();
+        if hoisted > 0 {
+            operations.sort_by_key(|operation| slots[operation.0].varies);
         }
-        let outputs = outputs.iter().map(|output| registers[output]).collect();
-        Self { inputs: inputs.len(), constants, instructions, hoisted: fixed.len(), outputs }
+        let (mut registers, mut free) = (inputs.len() + constants.len(), Vec::new());
+        let compile = |(position, sources): &(usize, SmallVec<[u32; 3]>)| {
+            let mut operands = [0; 3];
+            for (operand, &source) in operands.iter_mut().zip(sources) {
+                let slot = &mut slots[source as usize];
+                (*operand, slot.readers) = (slot.register, slot.readers - 1);
+                free.extend((slot.readers == 0).then_some(slot.register));
+            }
+            slots[*position].register = free.pop().unwrap_or_else(|| {
+                registers += 1;
+                registers as u32 - 1
+            });
+            Some((slots[*position].register, Instruction::of(graph.node(order[*position]), operands)?))
+        };
+        let instructions = operations.iter().filter_map(compile).collect();
+        let outputs = outputs.iter().map(|output| slots[positions[output] as usize].register).collect();
+        Self { inputs: inputs.len(), constants, instructions, hoisted, registers, outputs }
     }
 
     /// The instructions in one run: the measure of work that budgets use.
@@ -95,8 +135,7 @@ impl Tape {
     /// Registers for running this tape. Make one for each thread and reuse it: a run allocates nothing.
     pub fn evaluator<S: Scalar>(&self, precision: S::Precision) -> Evaluator<'_, S> {
         let zero = S::integer(0);
-        let first = self.inputs + self.constants.len();
-        let mut registers = vec![zero.clone(); first + self.instructions.len()];
+        let mut registers = vec![zero.clone(); self.registers];
         for (register, constant) in registers[self.inputs..].iter_mut().zip(&self.constants) {
             *register = match constant {
                 Constant::Rational(value) => S::rational(value, precision),
@@ -104,7 +143,7 @@ impl Tape {
                 Constant::Undefined => zero.clone() / zero.clone(),
             };
         }
-        execute(&self.instructions[..self.hoisted], &mut registers, first);
+        execute(&self.instructions[..self.hoisted], &mut registers, &[], &mut []);
         Evaluator { tape: self, registers, outputs: vec![zero; self.outputs.len()] }
     }
 }
@@ -120,36 +159,53 @@ pub struct Evaluator<'a, S = f64> {
 impl<S: Scalar> Evaluator<'_, S> {
     /// The outputs for the leading entries of `inputs`, of which there must be enough.
     pub fn run(&mut self, inputs: &[S]) -> &[S] {
-        let tape = self.tape;
-        self.registers[..tape.inputs].clone_from_slice(&inputs[..tape.inputs]);
-        let first = tape.inputs + tape.constants.len() + tape.hoisted;
-        execute(&tape.instructions[tape.hoisted..], &mut self.registers, first);
-        for (output, &register) in self.outputs.iter_mut().zip(&tape.outputs) {
-            output.clone_from(&self.registers[register as usize]);
-        }
-        &self.outputs
+        let Self { tape, registers, outputs } = self;
+        registers[..tape.inputs].clone_from_slice(&inputs[..tape.inputs]);
+        execute(&tape.instructions[tape.hoisted..], registers, &tape.outputs, outputs);
+        outputs
     }
 
     /// The outputs of the last run.
+    #[inline(always)]
     pub fn outputs(&self) -> &[S] {
         &self.outputs
     }
+
+    /// The same, to be corrected in place.
+    pub fn outputs_mut(&mut self) -> &mut [S] {
+        &mut self.outputs
+    }
 }
 
-fn execute<S: Scalar>(instructions: &[Instruction], registers: &mut [S], first: usize) {
-    for (target, instruction) in (first..).zip(instructions) {
-        let at = |register: u32| &registers[register as usize];
-        registers[target] = match *instruction {
-            Instruction::Add(a, b) => at(a).clone() + at(b).clone(),
-            Instruction::Sub(a, b) => at(a).clone() - at(b).clone(),
-            Instruction::Mul(a, b) => at(a).clone() * at(b).clone(),
-            Instruction::Div(a, b) => at(a).clone() / at(b).clone(),
-            Instruction::Neg(a) => -at(a).clone(),
-            Instruction::PowInt(a, exponent) => at(a).powi(exponent),
-            Instruction::Pow(a, b) => at(a).pow(at(b)),
-            Instruction::Call(function, a) => at(a).apply(function),
-            Instruction::Switch(switch, a, b) => at(a).switch(switch, at(b)),
-            Instruction::Select(a, b, c) => at(a).select(at(b), at(c)),
-        };
-    }
+/// Runs the instructions, and then copies the registers named by `sources` to `outputs`.
+#[inline(never)]
+fn execute<S: Scalar>(
+    instructions: &[(u32, Instruction)],
+    registers: &mut [S],
+    sources: &[u32],
+    outputs: &mut [S],
+) {
+    S::accelerated(
+        #[inline(always)]
+        move || {
+            for &(target, instruction) in instructions {
+                let (at, target) = (|register: u32| &registers[register as usize], target as usize);
+                match instruction {
+                    Instruction::Add(a, b) => registers[target] = at(a).clone() + at(b).clone(),
+                    Instruction::Sub(a, b) => registers[target] = at(a).clone() - at(b).clone(),
+                    Instruction::Mul(a, b) => registers[target] = at(a).clone() * at(b).clone(),
+                    Instruction::Div(a, b) => registers[target] = at(a).clone() / at(b).clone(),
+                    Instruction::Neg(a) => registers[target] = -at(a).clone(),
+                    Instruction::PowInt(a, exponent) => registers[target] = at(a).powi(exponent),
+                    Instruction::Pow(a, b) => registers[target] = at(a).pow(at(b)),
+                    Instruction::Call(function, a) => registers[target] = at(a).apply(function),
+                    Instruction::Switch(switch, a, b) => registers[target] = at(a).switch(switch, at(b)),
+                    Instruction::Select(a, b, c) => registers[target] = at(a).select(at(b), at(c)),
+                }
+            }
+            for (output, &register) in outputs.iter_mut().zip(sources) {
+                output.clone_from(&registers[register as usize]);
+            }
+        },
+    );
 }

@@ -123,7 +123,12 @@ impl Scalar for Interval {
 
     fn rational(value: &Rational, (): ()) -> Self {
         let nearest = value.to_f64();
-        match Rational::from_f64(nearest).map(|exact| exact.cmp(value)) {
+        let side = match value.as_small_fraction() {
+            // The fused product is rounded only after the subtraction, so its sign is right.
+            Some([numerator, denominator]) => nearest.mul_add(denominator, -numerator).partial_cmp(&0.0),
+            None => Rational::from_f64(nearest).map(|exact| exact.cmp(value)),
+        };
+        match side {
             Some(std::cmp::Ordering::Equal) | None => Self::point(nearest),
             Some(std::cmp::Ordering::Less) => Self::new(nearest, nearest.next_up()),
             Some(std::cmp::Ordering::Greater) => Self::new(nearest.next_down(), nearest),

@@ -39,6 +39,11 @@ impl Interval {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn from_parts(lo: f64, hi: f64, continuous: bool) -> Self {
+        Self { lo, hi, continuous }
+    }
+
     #[inline]
     pub fn point(x: f64) -> Self {
         Self::new(x, x)

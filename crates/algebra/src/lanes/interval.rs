@@ -1,0 +1,224 @@
+//! Eight intervals side by side.
+//!
+//! Where all ends are ordinary numbers, an operation rounds to nearest and moves each end outwards by a
+//! relative amount, without asking whether it was exact. Anything else is left to [`Interval`], lane by lane.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{LANES, Lanes, Mask, vectorized};
+use crate::{Field, Function, Interval, Rational, Real, Scalar, Switch, Truth};
+
+/// An end is ordinary if it is zero or of a size between these. A sum, product or quotient of two such ends
+/// neither overflows nor underflows, so a zero that comes of them is exact.
+const ORDINARY: [f64; 2] = [1e-140, 1e140];
+/// Adding this multiple of its size to a normal double gives at least the next one (Rump, Zimmermann, Boldo
+/// and Melquiond, BIT 49, 2009).
+const NEXT: f64 = 0.5 * f64::EPSILON * (1.0 + f64::EPSILON);
+
+#[derive(Clone, Copy, Debug)]
+pub struct LaneInterval {
+    lo: Lanes,
+    hi: Lanes,
+    /// A bit for each lane that is continuous.
+    continuous: u8,
+    ordinary: bool,
+}
+
+impl LaneInterval {
+    #[inline(always)]
+    pub fn from_fn(mut interval: impl FnMut(usize) -> Interval) -> Self {
+        let (mut lo, mut hi, mut continuous) = (Lanes::ZERO, Lanes::ZERO, 0);
+        for lane in 0..LANES {
+            let interval = interval(lane);
+            (lo.0[lane], hi.0[lane]) = (interval.lo(), interval.hi());
+            continuous |= u8::from(interval.is_continuous()) << lane;
+        }
+        Self::new(lo, hi, continuous)
+    }
+
+    /// The intervals from `lo` to `hi`, which are in order.
+    #[inline(always)]
+    pub fn between(lo: Lanes, hi: Lanes) -> Self {
+        Self::new(lo, hi, u8::MAX)
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Interval {
+        Interval::from_parts(self.lo.0[lane], self.hi.0[lane], self.continuous >> lane & 1 == 1)
+    }
+
+    pub fn set(&mut self, lane: usize, interval: Interval) {
+        (self.lo.0[lane], self.hi.0[lane]) = (interval.lo(), interval.hi());
+        let others = self.continuous & !(1 << lane);
+        *self = Self::new(self.lo, self.hi, others | u8::from(interval.is_continuous()) << lane);
+    }
+
+    #[inline(always)]
+    pub fn holds_zero(&self) -> Mask {
+        self.lo.at_most(0.0) & Lanes::ZERO.at_most(self.hi)
+    }
+
+    #[inline(always)]
+    pub fn lo(&self) -> Lanes {
+        self.lo
+    }
+
+    #[inline(always)]
+    pub fn hi(&self) -> Lanes {
+        self.hi
+    }
+
+    #[inline(always)]
+    fn new(lo: Lanes, hi: Lanes, continuous: u8) -> Self {
+        let (low, high) = (lo.abs(), hi.abs());
+        let tiny =
+            (low.below(ORDINARY[0]) & !low.equals(0.0)) | (high.below(ORDINARY[0]) & !high.equals(0.0));
+        Self { lo, hi, continuous, ordinary: ((low + high).below(ORDINARY[1]) & !tiny).all() }
+    }
+
+    /// The result of an operation on `self` and `other`, from its ends as rounded to nearest.
+    #[inline(always)]
+    fn outwards(&self, other: &Self, lo: Lanes, hi: Lanes) -> Self {
+        Self::new(lo - lo.abs() * NEXT, hi + hi.abs() * NEXT, self.continuous & other.continuous)
+    }
+
+    #[inline(always)]
+    fn hull(&self, other: &Self, [a, b, c, d]: [Lanes; 4]) -> Self {
+        self.outwards(other, a.smaller(b).smaller(c.smaller(d)), a.larger(b).larger(c.larger(d)))
+    }
+
+    /// Lanes often repeat their neighbour, as padding or since only parameters enter, and are then not redone.
+    #[inline(never)]
+    fn by_lane(&self, other: &Self, operation: &dyn Fn(Interval, Interval) -> Interval) -> Self {
+        let mut last: Option<([Interval; 2], Interval)> = None;
+        Self::from_fn(|lane| {
+            let operands = [self.lane(lane), other.lane(lane)];
+            let known = last.filter(|last| last.0 == operands);
+            last.insert(known.unwrap_or_else(|| (operands, operation(operands[0], operands[1])))).1
+        })
+    }
+}
+
+impl From<Interval> for LaneInterval {
+    #[inline(always)]
+    fn from(interval: Interval) -> Self {
+        Self::new(
+            interval.lo().into(),
+            interval.hi().into(),
+            if interval.is_continuous() { u8::MAX } else { 0 },
+        )
+    }
+}
+
+impl Neg for LaneInterval {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { lo: -self.hi, hi: -self.lo, ..self }
+    }
+}
+
+impl Add for LaneInterval {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        if self.ordinary && other.ordinary {
+            self.outwards(&other, self.lo + other.lo, self.hi + other.hi)
+        } else {
+            self.by_lane(&other, &Interval::add)
+        }
+    }
+}
+
+impl Sub for LaneInterval {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Mul for LaneInterval {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        if self.ordinary && other.ordinary {
+            self.hull(
+                &other,
+                [self.lo * other.lo, self.lo * other.hi, self.hi * other.lo, self.hi * other.hi],
+            )
+        } else {
+            self.by_lane(&other, &Interval::mul)
+        }
+    }
+}
+
+impl Div for LaneInterval {
+    type Output = Self;
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        if self.ordinary && other.ordinary && Lanes::ZERO.below(other.lo * other.hi).all() {
+            self.hull(
+                &other,
+                [self.lo / other.lo, self.lo / other.hi, self.hi / other.lo, self.hi / other.hi],
+            )
+        } else {
+            self.by_lane(&other, &Interval::div)
+        }
+    }
+}
+
+impl Field for LaneInterval {
+    #[inline(always)]
+    fn integer(value: i64) -> Self {
+        Interval::integer(value).into()
+    }
+
+    /// That of the best lane.
+    fn pivot_size(&self) -> f64 {
+        (0..LANES).map(|lane| self.lane(lane).pivot_size()).fold(0.0, f64::max)
+    }
+
+    #[inline(always)]
+    fn powi(&self, exponent: i32) -> Self {
+        if exponent == 2 && self.ordinary {
+            let (least, most) = (self.lo.larger(-self.hi).larger(Lanes::ZERO), self.hi.larger(-self.lo));
+            self.outwards(self, least * least, most * most)
+        } else {
+            self.by_lane(self, &|base, _| base.powi(exponent))
+        }
+    }
+
+    #[inline(always)]
+    fn accelerated<R>(work: impl FnOnce() -> R) -> R {
+        vectorized(work)
+    }
+}
+
+impl Scalar for LaneInterval {
+    type Precision = ();
+
+    fn rational(value: &Rational, (): ()) -> Self {
+        Interval::rational(value, ()).into()
+    }
+
+    fn pi((): ()) -> Self {
+        Interval::pi(()).into()
+    }
+
+    fn apply(&self, function: Function) -> Self {
+        self.by_lane(self, &|argument, _| argument.apply(function))
+    }
+
+    fn pow(&self, exponent: &Self) -> Self {
+        self.by_lane(exponent, &|base, exponent| base.pow(&exponent))
+    }
+
+    fn switch(&self, switch: Switch, other: &Self) -> Self {
+        self.by_lane(other, &|a, b| a.switch(switch, &b))
+    }
+
+    fn select(&self, then: &Self, otherwise: &Self) -> Self {
+        Self::from_fn(|lane| self.lane(lane).select(&then.lane(lane), &otherwise.lane(lane)))
+    }
+}
