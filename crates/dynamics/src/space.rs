@@ -1,5 +1,7 @@
 //! The space of states and parameters, with the scales that make every step independent of units.
 
+use bifurc_algebra::Real;
+
 use crate::VectorField;
 use crate::field::Linearizer;
 
@@ -28,11 +30,30 @@ impl Axis {
         if self.log { (value / lower).ln() / (upper / lower).ln() } else { (value - lower) / (upper - lower) }
     }
 
-    /// A large change at `value`. Models change fastest where a parameter is small, whatever the axis.
-    fn scale(&self, value: f64) -> f64 {
+    /// Models change fastest where a parameter is small, whatever the axis.
+    fn ruler(&self) -> Ruler {
         let [lower, upper] = self.range;
         let floor = if lower * upper > 0.0 { lower.abs().min(upper.abs()) } else { 0.02 * (upper - lower) };
-        (3.0 * value.abs().max(floor)).min(upper - lower)
+        Ruler { growth: 3.0, floor, offsets: [0.0; 3], width: upper - lower }
+    }
+}
+
+/// What a change of one entry of a point is measured against: `growth` times the entry's size or `floor`, plus
+/// an offset, and at most `width`.
+#[derive(Clone, Copy)]
+struct Ruler {
+    growth: f64,
+    floor: f64,
+    /// For steps, for errors, and for errors of predictions.
+    offsets: [f64; 3],
+    width: f64,
+}
+
+impl Ruler {
+    #[inline(always)]
+    fn at<R: Real>(&self, value: R, offset: usize) -> R {
+        (value.abs().larger(self.floor.into()) * self.growth + self.offsets[offset].into())
+            .smaller(self.width.into())
     }
 }
 
@@ -40,13 +61,10 @@ pub struct Space<'a> {
     pub field: &'a VectorField,
     /// One for each varied parameter.
     pub axes: Vec<Axis>,
-    /// For each variable, a small but ordinary size.
-    typical: Vec<f64>,
+    /// One for each entry of a point.
+    rulers: Vec<Ruler>,
     /// For each variable, the largest size that is known to occur.
     largest: Vec<f64>,
-    /// For each variable, the width of the domain.
-    widths: Vec<f64>,
-    ends_at_zero: Vec<bool>,
     /// An ordinary rate of change, in inverse time.
     pub rate: f64,
 }
@@ -56,22 +74,21 @@ impl<'a> Space<'a> {
     pub fn new(field: &'a VectorField, axes: Vec<Axis>, sizes: &[f64], samples: &[&[f64]]) -> Self {
         let corner =
             |end: usize| field.domain().bounds(&axes.iter().map(|axis| axis.range[end]).collect::<Vec<_>>());
-        let ends_at_zero = corner(0).iter().map(|bounds| bounds.contains(&0.0)).collect();
-        let width = |(a, b): ([f64; 2], [f64; 2])| (a[1] - a[0]).max(b[1] - b[0]);
-        let widths =
-            corner(0).into_iter().zip(corner(1)).map(width).map(|w| if w > 0.0 { w } else { f64::INFINITY });
-        let typical = |(i, size): (usize, &f64)| {
+        let (mut rulers, mut largest) = (Vec::new(), Vec::new());
+        for (i, ((size, a), b)) in sizes.iter().zip(corner(0)).zip(corner(1)).enumerate() {
             let values: Vec<f64> =
                 samples.iter().map(|point| point[i].abs()).filter(|x| *x > 1e-14 * size).collect();
-            let largest = values.iter().fold(0.0, |largest, x| x.max(largest));
-            (
-                quantile(values, 0.25).map_or(0.01 * size, |small| small.max(1e-7 * largest)),
-                largest.max(*size),
-            )
-        };
-        let (typical, largest) = sizes.iter().enumerate().map(typical).unzip();
-        let mut space =
-            Self { field, widths: widths.collect(), ends_at_zero, axes, typical, largest, rate: 1.0 };
+            let most = values.iter().fold(0.0, |most, x| x.max(most));
+            // A small but ordinary size.
+            let typical = quantile(values, 0.25).map_or(0.01 * size, |small| small.max(1e-7 * most));
+            let offsets =
+                [1.0, 1e-3, if a.contains(&0.0) { 1e-8 } else { 1e-3 }].map(|share| share * typical);
+            let width = Some((a[1] - a[0]).max(b[1] - b[0])).filter(|&width| width > 0.0);
+            rulers.push(Ruler { growth: 1.0, floor: 0.0, offsets, width: width.unwrap_or(f64::INFINITY) });
+            largest.push(most.max(*size));
+        }
+        rulers.extend(axes.iter().map(Axis::ruler));
+        let mut space = Self { field, axes, rulers, largest, rate: 1.0 };
         let mut linear = Linearizer::new(field);
         let rates = samples.iter().filter_map(|point| space.rate_at(&mut linear, point)).collect();
         space.rate = quantile(rates, 0.5).unwrap_or(1.0);
@@ -92,50 +109,45 @@ impl<'a> Space<'a> {
     }
 
     /// The size of the reduced state.
+    #[inline]
     pub fn dimension(&self) -> usize {
-        self.typical.len()
+        self.largest.len()
     }
 
     /// The length of a point.
+    #[inline]
     pub fn width(&self) -> usize {
-        self.typical.len() + self.axes.len()
+        self.rulers.len()
     }
 
     /// A large change of entry `i` of a point, where that entry has `value`.
-    #[inline]
-    pub fn scale(&self, i: usize, value: f64) -> f64 {
-        match self.typical.get(i) {
-            Some(typical) => (value.abs() + typical).min(self.widths[i]),
-            None => self.axes[i - self.typical.len()].scale(value),
-        }
+    #[inline(always)]
+    pub fn scale<R: Real>(&self, i: usize, value: R) -> R {
+        self.rulers[i].at(value, 0)
     }
 
     /// What an error in entry `i` is measured against: the entry itself, until it is very small. With
     /// `deep`, far smaller for a variable whose domain ends at zero, as other branches lie in that face.
-    #[inline]
-    pub(crate) fn fine_scale(&self, i: usize, value: f64, deep: bool) -> f64 {
-        match self.typical.get(i) {
-            Some(typical) => {
-                let floor = if deep && self.ends_at_zero[i] { 1e-8 } else { 1e-3 };
-                (value.abs() + floor * typical).min(self.widths[i])
-            }
-            None => self.scale(i, value),
-        }
+    #[inline(always)]
+    pub(crate) fn fine_scale<R: Real>(&self, i: usize, value: R, deep: bool) -> R {
+        self.rulers[i].at(value, 1 + usize::from(deep))
     }
 
     /// The largest scaled difference between two points.
     pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
-        (0..self.width()).map(|i| (a[i] - b[i]).abs() / self.scale(i, a[i])).fold(0.0, f64::max)
+        let entries = self.rulers.iter().zip(&a[..self.width()]).zip(&b[..self.width()]);
+        entries.fold(0.0, |most, ((ruler, &a), b)| ((a - b).abs() / ruler.at(a, 0)).larger(most))
     }
 
     /// Whether the state is so large that the curve through it is taken to go to infinity.
     pub(crate) fn is_far_out(&self, point: &[f64]) -> bool {
-        (0..self.dimension()).any(|i| self.widths[i].is_infinite() && point[i].abs() > 1e4 * self.largest[i])
+        (0..self.dimension())
+            .any(|i| self.rulers[i].width.is_infinite() && point[i].abs() > 1e4 * self.largest[i])
     }
 
     pub(crate) fn within_ranges(&self, point: &[f64]) -> bool {
         let inside = |(axis, &p): (&Axis, &f64)| {
-            (p - p.max(axis.range[0]).min(axis.range[1])).abs() <= 1e-11 * axis.scale(p)
+            (p - p.max(axis.range[0]).min(axis.range[1])).abs() <= 1e-11 * axis.ruler().at(p, 0)
         };
         self.axes.iter().zip(&point[self.dimension()..]).all(inside)
     }

@@ -16,10 +16,10 @@ pub fn sweep(survey: &Survey, layout: &Layout) -> Diagram {
 /// The branches of a survey with any number of axes, along the line on which only `parameter` differs from
 /// `through`. They are meant for their special points, and have few others.
 pub fn sweep_through(survey: &Survey, parameter: usize, through: &[f64]) -> Diagram {
-    let (mut line, mut parameters) = (Line::new(parameter, through, largest_step(survey)), through.to_vec());
-    for &level in survey.levels[parameter].iter().chain([&through[parameter]]) {
-        parameters[parameter] = level;
-        let found = survey.search.at(&parameters, Effort::Seeding);
+    let mut line = Line::new(parameter, through, largest_step(survey));
+    let place = |&level: &f64| [&through[..parameter], &[level], &through[parameter + 1..]].concat();
+    let places: Vec<_> = survey.levels[parameter].iter().chain([&through[parameter]]).map(place).collect();
+    for found in survey.search.at_each(&places, Effort::Seeding, &|| ()) {
         line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
     }
     line.network.grow(&survey.space);

@@ -8,5 +8,5 @@ mod system;
 pub use continuer::{Continuer, StepSize, Stop};
 pub use locate::{Located, Zero, locate};
 pub use segment::{Node, Segment};
-pub(crate) use system::cosine;
+pub(crate) use system::{CONVERGED, cosine};
 pub use system::{Corrector, DefiningSystem, Limit, Point};

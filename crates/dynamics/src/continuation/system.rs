@@ -49,7 +49,15 @@ pub struct Limit {
 }
 
 pub(super) fn length(vector: &[f64], weights: &[f64]) -> f64 {
-    vector.iter().zip(weights).map(|(v, w)| (v * w) * (v * w)).sum::<f64>().sqrt()
+    let count = vector.len().min(weights.len());
+    let ((vectors, last), (weights, last_weights)) =
+        (vector[..count].as_chunks::<4>(), weights[..count].as_chunks::<4>());
+    // Four sums, so that the additions for a cycle's thousands of unknowns do not wait for each other.
+    let mut sums = [last.iter().zip(last_weights).map(|(v, w)| (v * w) * (v * w)).sum(), 0.0, 0.0, 0.0];
+    for (v, w) in vectors.iter().zip(weights) {
+        (0..4).for_each(|i| sums[i] += (v[i] * w[i]) * (v[i] * w[i]));
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).sqrt()
 }
 
 /// Of the angle between two directions, in the metric `weights`.
@@ -60,7 +68,7 @@ pub(crate) fn cosine(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
 
 const MAX_ITERATIONS: usize = 12;
 /// After a Newton step this small, the error left is about its square.
-const CONVERGED: f64 = 1e-8;
+pub(crate) const CONVERGED: f64 = 1e-8;
 /// Rounding may keep the steps of an ill-conditioned system from shrinking below this.
 const STALLED: f64 = 1e-6;
 

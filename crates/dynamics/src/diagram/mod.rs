@@ -2,6 +2,7 @@
 
 mod assemble;
 mod resample;
+mod stations;
 
 pub(crate) use assemble::assemble;
 

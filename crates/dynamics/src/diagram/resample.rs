@@ -2,21 +2,16 @@
 
 use rayon::prelude::*;
 
+use super::stations::{Station, Surveyor};
 use super::{Curve, Layout};
 use crate::Space;
 use crate::continuation::Node;
-use crate::special::{CurvePoint, Describer};
+use crate::special::CurvePoint;
 use crate::track::{Track, Walker};
 
-/// The points that one task computes. It is fixed, so that results do not depend on the threads.
-const BATCH: usize = 50;
-
-/// A place on a track, with its node if that is known.
-struct Station<'a> {
-    step: usize,
-    fraction: f64,
-    node: Option<&'a Node>,
-}
+/// The points that one task computes, in a small and in a large system. They are fixed, so that results do not
+/// depend on the threads.
+const BATCHES: [usize; 2] = [104, 50];
 
 /// The curve along `track`: its ends, its events, the `marks`, and evenly spread points between them.
 pub(super) fn resample(space: &Space, track: &Track, marks: &[(usize, Node)], layout: &Layout) -> Curve {
@@ -35,32 +30,21 @@ pub(super) fn resample(space: &Space, track: &Track, marks: &[(usize, Node)], la
         stations.push(Station { step: last, fraction: 1.0, node: Some(&samples[last + 1].node) });
     }
     stations.sort_by(|a, b| a.step.cmp(&b.step).then(a.fraction.total_cmp(&b.fraction)));
-    let batch = |stations: &[Station]| {
-        let (mut walker, mut describer) =
-            (Walker::new(space, &track.locus), Describer::new(space, layout.unit));
-        walker.enter(track);
-        let describe = |station: &Station| {
-            let from = &samples[station.step];
-            let placed;
-            let node = match station.node {
-                Some(node) => {
-                    walker.system.resume_at(from);
-                    node
-                }
-                None => {
-                    placed = walker.point_between(from, &samples[station.step + 1], station.fraction)?;
-                    &placed
-                }
-            };
-            Some(describer.describe(&mut walker.system, &node.u))
-        };
-        let mut points = Vec::with_capacity(stations.len());
-        points.extend(stations.iter().filter_map(describe));
-        points
-    };
-    let batches: Vec<Vec<CurvePoint>> = stations.par_chunks(BATCH).map(batch).collect();
-    let mut points = Vec::with_capacity(stations.len());
-    batches.into_iter().for_each(|batch| points.extend(batch));
+    let mut points = Vec::new();
+    points.resize_with(stations.len(), CurvePoint::default);
+    let is_large = space.field.pattern().is_large();
+    let (batch, new) = (BATCHES[usize::from(is_large)], || Surveyor::new(space, track, layout.unit));
+    stations.par_chunks(batch).zip(points.par_chunks_mut(batch)).for_each_init(
+        new,
+        |surveyor, (stations, points)| {
+            // The last digits of a large spectrum depend on the ones before it.
+            if is_large && surveyor.singles > 0 {
+                *surveyor = new();
+            }
+            surveyor.compute(stations, points);
+        },
+    );
+    points.retain(|at| !at.point.is_empty());
     // An event or a mark at an end is that end.
     points.dedup_by(|later, earlier| space.distance(&earlier.point, &later.point) < 1e-11);
     Curve { kind: track.locus.kind, points, ends: track.ends }

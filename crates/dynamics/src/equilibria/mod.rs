@@ -2,6 +2,7 @@
 
 mod elimination;
 mod expand;
+mod krawczyk;
 mod multistart;
 mod newton;
 mod plan;

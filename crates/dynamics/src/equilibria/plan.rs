@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::Gap;
 use super::elimination::{Case, Elimination, Method};
+use super::krawczyk::Cell;
 use super::problem::Problem;
-use super::prune::{Cell, Pruner};
+use super::prune::{Pruned, Pruner};
 use super::structure::MAX_UNKNOWNS;
 use super::turning::{entering_cases, turning_cases};
 use crate::VectorField;
@@ -53,28 +54,24 @@ impl Plan {
         Self { graph, cases, sizes: sizes.to_vec() }
     }
 
-    /// Searches `extent`, with a budget of about `work` tape instructions for each of a few cases.
-    pub fn run(&self, field: &VectorField, extent: &[Interval], work: usize) -> Found {
+    /// Searches each of `extents`, with a budget of about `work` tape instructions for each of a few cases.
+    pub fn run(&self, field: &VectorField, extents: &[&[Interval]], work: usize) -> Vec<Found> {
         let open = self.cases.iter().filter(|(_, problem)| !problem.unknowns.is_empty()).count();
         let run = |(_, problem): &(Case, Problem)| {
             let boxes = (work / open.clamp(1, 8) / problem.cost()).max(200);
             self.solve(
                 field,
                 problem,
-                extent,
+                extents,
                 if problem.is_square() { boxes } else { boxes.min(EXPLORATION_BOXES) },
             )
         };
-        let parts: Vec<Found> = if work < PARALLEL_WORK {
+        let parts: Vec<Vec<Found>> = if work < PARALLEL_WORK {
             self.cases.iter().map(run).collect()
         } else {
             self.cases.par_iter().map(run).collect()
         };
-        parts.into_iter().fold(Found::default(), |mut all, part| {
-            all.roots.extend(part.roots);
-            all.probes.extend(part.probes);
-            Found { gap: all.gap.or(part.gap), ..all }
-        })
+        gather(parts, extents.len())
     }
 
     /// The systems whose roots are the turning points as the parameters `free` move, and for one
@@ -104,37 +101,64 @@ impl Plan {
         problems
     }
 
-    /// The roots of one of the [`Self::turning_problems`] that a small budget finds, or else `work`.
+    /// For each of `extents`, the roots of the [`Self::turning_problems`] that a small budget finds, or else
+    /// `work` for each problem.
     pub fn turning_points(
         &self,
         field: &VectorField,
-        problem: &Problem,
-        extent: &[Interval],
+        problems: &[Problem],
+        extents: &[&[Interval]],
         work: usize,
-    ) -> Vec<Vec<f64>> {
-        let boxes = (work / problem.cost()).max(EXPLORATION_BOXES);
-        self.solve(field, problem, extent, boxes).roots.into_iter().map(|root| root.0).collect()
+    ) -> Vec<Found> {
+        let solve = |problem: &Problem| {
+            self.solve(field, problem, extents, (work / problem.cost()).max(EXPLORATION_BOXES))
+        };
+        gather(problems.iter().map(solve).collect(), extents.len())
     }
 
-    fn solve(&self, field: &VectorField, problem: &Problem, extent: &[Interval], boxes: usize) -> Found {
-        let mut pruner = Pruner::new(problem, extent, &self.sizes);
-        let pruned = pruner.run(boxes);
-        if pruned.roots.is_empty() && pruned.undecided.is_empty() {
-            return Found::default();
-        }
-        let mut state = problem.state.evaluator::<Interval>(());
-        let mut margins = field.domain().margins().evaluator::<Interval>(());
+    fn solve(
+        &self,
+        field: &VectorField,
+        problem: &Problem,
+        extents: &[&[Interval]],
+        boxes: usize,
+    ) -> Vec<Found> {
+        let mut pruner = Pruner::new(problem, extents, &self.sizes, boxes);
+        let (all, mut evaluators) = (pruner.run(), None);
         // The point of a box, if it may lie within the domain and the ranges.
-        let mut lift = |cell: &[Interval]| {
-            let mut enclosure = pruner.point_of(cell).to_vec();
-            let lifted = state.run(&enclosure);
-            enclosure.copy_from_slice(lifted);
+        let mut lift = |extent: usize, cell: &[Interval]| {
+            let [state, margins] = evaluators.get_or_insert_with(|| {
+                [&problem.state, field.domain().margins()].map(|tape| tape.evaluator::<Interval>(()))
+            });
+            let enclosure = state.run(pruner.tester.point_of((extent, cell))).to_vec();
             let inside = margins.run(&enclosure).iter().all(|margin| margin.hi() >= 0.0);
-            let point = enclosure.iter().zip(extent).map(|(&range, &allowed)| representative(range, allowed));
+            let point = enclosure
+                .iter()
+                .zip(extents[extent])
+                .map(|(&range, &allowed)| representative(range, allowed));
             Some((point.collect::<Option<Vec<f64>>>().filter(|_| inside)?, enclosure))
         };
+        all.iter().enumerate().map(|(extent, pruned)| Found::of(pruned, |cell| lift(extent, cell))).collect()
+    }
+}
+
+/// Joins what each problem gave in each of `count` extents.
+fn gather(parts: Vec<Vec<Found>>, count: usize) -> Vec<Found> {
+    let mut all: Vec<Found> = (0..count).map(|_| Found::default()).collect();
+    for part in parts {
+        for (all, part) in all.iter_mut().zip(part) {
+            all.roots.extend(part.roots);
+            all.probes.extend(part.probes);
+            all.gap = all.gap.take().or(part.gap);
+        }
+    }
+    all
+}
+
+impl Found {
+    fn of(pruned: &Pruned, mut lift: impl FnMut(&[Interval]) -> Option<(Vec<f64>, Vec<Interval>)>) -> Self {
         let mut found =
-            Found { roots: pruned.roots.iter().filter_map(|root| lift(root)).collect(), ..Found::default() };
+            Self { roots: pruned.roots.iter().filter_map(|root| lift(root)).collect(), ..Self::default() };
         let Some(first) = pruned.undecided.iter().find(|cell| cell.iter().all(|range| range.is_bounded()))
         else {
             found.gap = (!pruned.undecided.is_empty()).then_some(Gap::Unbounded);

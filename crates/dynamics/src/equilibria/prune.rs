@@ -1,15 +1,15 @@
-//! Interval branch-and-prune with Krawczyk's test (Neumaier, *Interval Methods for Systems of
-//! Equations*, chapter 5): each box is proved to hold no root or exactly one, or is left undecided.
+//! Interval branch-and-prune with Krawczyk's test: each box is proved to hold no root or exactly one, or is
+//! left undecided.
+//!
+//! Boxes wait in two queues, for the screening and for Krawczyk's operator, and leave them eight at a time.
+//! Searches of one problem at several parameters share the queues, which keeps the lanes full.
 
 use std::collections::VecDeque;
 
-use bifurc_algebra::{Interval, Lu, Vector};
-use bifurc_expr::Evaluator;
+use bifurc_algebra::{Interval, LANES, Mask, Vector};
 
+use super::krawczyk::{Cell, Place, Step, Tester};
 use super::problem::Problem;
-
-/// One interval for each unknown.
-pub(super) type Cell = Vector<Interval>;
 
 #[derive(Default)]
 pub(super) struct Pruned {
@@ -17,6 +17,8 @@ pub(super) struct Pruned {
     pub roots: Vec<Cell>,
     pub undecided: Vec<Cell>,
     pub out_of_budget: bool,
+    /// The boxes that were examined.
+    pub boxes: usize,
 }
 
 /// A box narrower than this, relative to its position, is not split again.
@@ -24,234 +26,229 @@ const NARROWEST: f64 = 1e-12;
 /// Nor is one this small relative to the whole extent, or a half-line that begins this far out.
 const SMALLEST: f64 = 1e-30;
 const FARTHEST: f64 = 1e15;
+const MAX_WIDENINGS: u8 = 4;
+const MAX_TIGHTENINGS: u8 = 60;
+
+struct Task {
+    /// Which of the extents the box lies in.
+    extent: usize,
+    cell: Cell,
+    aim: Aim,
+}
+
+enum Aim {
+    Examine,
+    /// To settle a box through this slightly larger one, which also catches a root on its edge.
+    Verify(Box<Trial>),
+    /// The box holds exactly one root, and has been narrowed this often.
+    Tighten(u8),
+}
+
+struct Trial {
+    inner: Cell,
+    widenings: u8,
+    /// What becomes of `inner` if it cannot be settled.
+    sequel: Sequel,
+}
+
+#[derive(Clone, Copy)]
+enum Sequel {
+    /// It has shrunk enough to be examined anew.
+    Again,
+    /// Along this axis, if there is one that can be.
+    Split(Option<usize>),
+}
 
 pub(super) struct Pruner<'a> {
     problem: &'a Problem,
-    values: Evaluator<'a, Interval>,
-    jacobian: Evaluator<'a, Interval>,
-    point: Vec<Interval>,
+    pub tester: Tester<'a>,
     /// The size of each unknown's range, or a guess at the unknown's size.
     sizes: Vector<f64>,
-    preconditioner: Lu<f64>,
-}
-
-enum Step {
-    Empty,
-    /// The image of Krawczyk's operator, which holds every root of the box.
-    Image(Cell),
-    NoProgress,
+    /// The boxes that each search may examine.
+    budget: usize,
+    to_screen: VecDeque<Task>,
+    to_map: VecDeque<Task>,
+    found: Vec<Pruned>,
 }
 
 impl<'a> Pruner<'a> {
-    /// `extent` encloses every point of interest, and `sizes` has an entry for each of its entries.
-    pub fn new(problem: &'a Problem, extent: &[Interval], sizes: &[f64]) -> Self {
-        Self {
+    /// Each of the `extents` encloses the points of one search, and `sizes` has an entry for each entry of a
+    /// point.
+    pub fn new(problem: &'a Problem, extents: &'a [&'a [Interval]], sizes: &[f64], budget: usize) -> Self {
+        let mut pruner = Self {
             problem,
-            values: problem.values.evaluator(()),
-            jacobian: problem.jacobian.evaluator(()),
-            point: extent.to_vec(),
+            tester: Tester::new(problem, extents),
             sizes: problem.unknowns.iter().map(|&i| sizes[i]).collect(),
-            preconditioner: Lu::new(problem.unknowns.len()),
+            budget,
+            to_screen: VecDeque::new(),
+            to_map: VecDeque::new(),
+            found: extents.iter().map(|_| Pruned::default()).collect(),
+        };
+        for (extent, ranges) in extents.iter().enumerate() {
+            pruner.enqueue(extent, problem.unknowns.iter().map(|&i| ranges[i]).collect());
         }
+        pruner
     }
 
-    /// Searches breadth first, so that a hopeless corner cannot use up the `boxes` that the rest needs.
-    pub fn run(&mut self, boxes: usize) -> Pruned {
-        let mut pruned = Pruned::default();
-        let mut pending: VecDeque<Cell> =
-            [self.problem.unknowns.iter().map(|&i| self.point[i]).collect()].into();
-        for _ in 0..boxes {
-            let Some(cell) = pending.pop_front() else { break };
-            self.examine(cell, &mut pending, &mut pruned);
-        }
-        pruned.out_of_budget = !pending.is_empty();
-        pruned.undecided.extend(pending);
-        pruned
-    }
-
-    /// The whole point with `cell` put in.
-    pub fn point_of(&mut self, cell: &[Interval]) -> &[Interval] {
-        self.problem.unknowns.iter().zip(cell).for_each(|(&i, &range)| self.point[i] = range);
-        &self.point
-    }
-
-    fn examine(&mut self, mut cell: Cell, pending: &mut VecDeque<Cell>, pruned: &mut Pruned) {
-        let Some(continuous) = self.may_hold_root(&cell) else { return };
-        if cell.is_empty() {
-            return if self.problem.is_square() {
-                pruned.roots.push(cell)
+    /// Searches breadth first, so that a hopeless corner cannot use up the boxes that the rest needs.
+    pub fn run(&mut self) -> Vec<Pruned> {
+        let mut batch = Vec::with_capacity(LANES);
+        // The budget bounds the boxes, and each box has a bounded number of tasks.
+        while !self.to_screen.is_empty() || !self.to_map.is_empty() {
+            let maps = self.to_map.len() >= LANES || self.to_screen.is_empty();
+            let queue = if maps { &mut self.to_map } else { &mut self.to_screen };
+            batch.extend(queue.drain(..queue.len().min(LANES)));
+            let task = |lane: usize| &batch[lane.min(batch.len() - 1)];
+            let places: [Place; LANES] =
+                std::array::from_fn(|lane| (task(lane).extent, &task(lane).cell[..]));
+            if maps {
+                let mut tighten = Mask::NONE;
+                (0..batch.len())
+                    .for_each(|lane| tighten.set(lane, matches!(task(lane).aim, Aim::Tighten(_))));
+                self.tester.krawczyk(&places, tighten);
+                batch.drain(..).enumerate().for_each(|(lane, task)| self.after_mapping(task, lane));
             } else {
-                pruned.undecided.push(cell)
-            };
-        }
-        let bounded = cell.iter().all(|range| range.is_bounded());
-        if !bounded && self.tail_is_empty(cell[0]) {
-            return;
-        }
-        let smooth = continuous && bounded;
-        match if smooth { self.krawczyk(&cell) } else { Step::NoProgress } {
-            Step::Empty => return,
-            Step::NoProgress => {}
-            Step::Image(image) => {
-                let contracts = image.iter().zip(&cell).all(|(new, old)| new.width() <= 0.5 * old.width());
-                let Some(common) = intersection(&cell, &image) else { return };
-                let narrow = (0..cell.len()).all(|j| !self.can_split(&common, j));
-                if (contracts || narrow)
-                    && let Some(root) = self.verify(&common)
-                {
-                    return pruned.roots.extend(root);
-                }
-                let halved = (0..cell.len())
-                    .any(|j| self.can_split(&cell, j) && common[j].width() < 0.3 * cell[j].width());
-                cell = common;
-                if halved {
-                    return pending.push_back(cell);
+                let (possible, continuous) = self.tester.screen(&places);
+                for (lane, task) in batch.drain(..).enumerate().filter(|&(lane, _)| possible.has(lane)) {
+                    self.after_screening(task, continuous[lane]);
                 }
             }
         }
-        let Some(axis) = self.axis_to_split(&cell, smooth) else { return pruned.undecided.push(cell) };
-        let (range, at) = (cell[axis], self.split_point(cell[axis], axis));
-        for half in [Interval::new(range.lo(), at), Interval::new(at, range.hi())] {
-            cell[axis] = half;
-            pending.push_back(cell.clone());
+        std::mem::take(&mut self.found)
+    }
+
+    fn enqueue(&mut self, extent: usize, cell: Cell) {
+        let found = &mut self.found[extent];
+        if found.boxes < self.budget {
+            found.boxes += 1;
+            self.to_screen.push_back(Task { extent, cell, aim: Aim::Examine });
+        } else {
+            found.out_of_budget = true;
+            found.undecided.push(cell);
         }
     }
 
-    /// `None` if the box has no root inside the domain; else whether the equations are continuous on it.
-    fn may_hold_root(&mut self, cell: &[Interval]) -> Option<bool> {
-        self.point_of(cell);
-        let (equations, margins) = self.values.run(&self.point).split_at(self.problem.equations);
-        let possible = equations.iter().all(|value| value.contains(0.0))
-            && margins.iter().all(|margin| margin.hi() >= 0.0);
-        possible.then(|| equations.iter().all(|value| value.is_continuous()))
-    }
-
-    fn tail_is_empty(&mut self, range: Interval) -> bool {
-        let Some(tail) = self.problem.tail.as_ref().filter(|_| !range.contains(0.0)) else { return false };
-        self.point_of(&[Interval::point(1.0) / range]);
-        !tail.evaluator::<Interval>(()).run(&self.point)[0].contains(0.0)
-    }
-
-    /// `K = c - Y f(c) + (I - Y J)(X - c)`, with `c` the centre of the box `X`, `J` the Jacobian on it,
-    /// and `Y` the inverse of that Jacobian's midpoint. The equations must be continuous on the box.
-    fn krawczyk(&mut self, cell: &[Interval]) -> Step {
-        let k = cell.len();
-        self.point_of(cell);
-        if !self.jacobian.run(&self.point).iter().all(|entry| entry.is_bounded() && !entry.is_empty()) {
-            return Step::NoProgress;
+    fn after_screening(&mut self, task: Task, continuous: bool) {
+        let bounded = task.cell.iter().all(|range| range.is_bounded());
+        if task.cell.is_empty() {
+            let found = &mut self.found[task.extent];
+            if self.problem.is_square() { &mut found.roots } else { &mut found.undecided }.push(task.cell);
+        } else if continuous && bounded {
+            self.to_map.push_back(task);
+        } else if let Aim::Verify(trial) = task.aim {
+            self.go_on(task.extent, trial.inner, trial.sequel);
+        } else if bounded || !self.tail_is_empty(task.extent, task.cell[0]) {
+            let axis = self.axis_to_split(&task.cell, None);
+            self.go_on(task.extent, task.cell, Sequel::Split(axis));
         }
-        let centre: Cell = cell.iter().map(|range| Interval::point(range.mid())).collect();
-        let offset: Cell = cell.iter().zip(&centre).map(|(&range, &centre)| range - centre).collect();
-        self.point_of(&centre);
-        let (at_centre, jacobian) =
-            (&self.values.run(&self.point)[..self.problem.equations], self.jacobian.outputs());
-        for (&value, row) in at_centre.iter().zip(jacobian.chunks_exact(k)) {
-            if !row
-                .iter()
-                .zip(&offset)
-                .fold(value, |sum, (&slope, &offset)| sum + slope * offset)
-                .contains(0.0)
+    }
+
+    fn after_mapping(&mut self, Task { extent, cell, aim }: Task, lane: usize) {
+        match (aim, self.tester.step(lane)) {
+            (Aim::Examine | Aim::Verify(_), Step::Empty) => {}
+            (Aim::Examine, Step::NoProgress) => {
+                let axis = self.axis_to_split(&cell, Some(lane));
+                self.go_on(extent, cell, Sequel::Split(axis));
+            }
+            (Aim::Examine, Step::Image(image)) => self.narrow(extent, &cell, image, lane),
+            (Aim::Verify(_), Step::Image(image))
+                if image.iter().zip(&cell).all(|(new, &old)| new.is_interior_to(old)) =>
             {
-                return Step::Empty;
+                self.to_map.push_back(Task { extent, cell: image, aim: Aim::Tighten(0) });
             }
-        }
-        if !self.problem.is_square() {
-            return Step::NoProgress;
-        }
-        self.preconditioner
-            .entries_mut()
-            .iter_mut()
-            .zip(jacobian)
-            .for_each(|(entry, slope)| *entry = slope.mid());
-        if !self.preconditioner.factor() {
-            return Step::NoProgress;
-        }
-        let mut image = centre;
-        for i in 0..k {
-            let mut inverse_row: Vector<f64> = (0..k).map(|j| f64::from(i == j)).collect();
-            self.preconditioner.solve_transposed(&mut inverse_row);
-            if !inverse_row.iter().all(|entry| entry.is_finite()) {
-                return Step::NoProgress;
+            (Aim::Verify(trial), Step::Image(image)) if trial.widenings < MAX_WIDENINGS => {
+                self.widen(extent, image, trial)
             }
-            let minus_row_times = |start: f64, column: &dyn Fn(usize) -> Interval| {
-                (0..k)
-                    .fold(Interval::point(start), |sum, l| sum - Interval::point(inverse_row[l]) * column(l))
-            };
-            let mut change = minus_row_times(0.0, &|l| at_centre[l]);
-            for j in 0..k {
-                change = change + minus_row_times(f64::from(i == j), &|l| jacobian[l * k + j]) * offset[j];
-            }
-            image[i] = image[i] + change;
+            (Aim::Verify(trial), _) => self.go_on(extent, trial.inner, trial.sequel),
+            (Aim::Tighten(rounds), Step::Image(image)) => self.tighten(extent, cell, image, rounds),
+            (Aim::Tighten(_), _) => self.found[extent].roots.push(cell),
         }
-        Step::Image(image)
     }
 
-    /// Tries to settle a box through a slightly larger one, which also catches a root on its edge.
-    /// The inner `None` means that there is no root.
-    fn verify(&mut self, cell: &[Interval]) -> Option<Option<Cell>> {
-        let mut wider = Cell::from_slice(cell);
-        for _ in 0..4 {
-            for (j, range) in wider.iter_mut().enumerate() {
-                let margin = 0.2 * range.width() + 1e-14 * range.magnitude() + SMALLEST * self.sizes[j];
-                *range = range.hull(cell[j]) + Interval::new(-margin, margin);
-            }
-            let step = match self.may_hold_root(&wider) {
-                None => Step::Empty,
-                Some(true) => self.krawczyk(&wider),
-                Some(false) => Step::NoProgress,
-            };
-            match step {
-                Step::Empty => return Some(None),
-                Step::NoProgress => return None,
-                Step::Image(image) if image.iter().zip(&wider).all(|(new, &old)| new.is_interior_to(old)) => {
-                    return Some(Some(self.tighten(image)));
-                }
-                Step::Image(image) => wider = image,
-            }
+    fn narrow(&mut self, extent: usize, cell: &[Interval], image: Cell, lane: usize) {
+        let contracts = image.iter().zip(cell).all(|(&new, &old)| span(new) <= 0.5 * span(old));
+        let Some(common) = intersection(cell, image) else { return };
+        let halved =
+            (0..cell.len()).any(|j| self.can_split(cell, j) && span(common[j]) < 0.3 * span(cell[j]));
+        let sequel =
+            if halved { Sequel::Again } else { Sequel::Split(self.axis_to_split(&common, Some(lane))) };
+        if contracts || (0..cell.len()).all(|j| !self.can_split(&common, j)) {
+            self.widen(
+                extent,
+                Cell::from_slice(&common),
+                Box::new(Trial { inner: common, widenings: 0, sequel }),
+            );
+        } else {
+            self.go_on(extent, common, sequel);
         }
-        None
     }
 
-    fn tighten(&mut self, mut root: Cell) -> Cell {
-        for _ in 0..60 {
-            let Step::Image(image) = self.krawczyk(&root) else { break };
-            let Some(common) = intersection(&root, &image) else { break };
-            let floor = |j: usize| 4e-15 * common[j].magnitude() + SMALLEST * self.sizes[j];
-            let gains = (0..root.len())
-                .any(|j| common[j].width() < 0.9 * root[j].width() && common[j].width() > floor(j));
-            root = common;
-            if !gains {
-                break;
+    fn widen(&mut self, extent: usize, mut cell: Cell, mut trial: Box<Trial>) {
+        for (j, range) in cell.iter_mut().enumerate() {
+            let margin = 0.2 * span(*range) + 1e-14 * range.magnitude() + SMALLEST * self.sizes[j];
+            *range = range.hull(trial.inner[j]) + Interval::new(-margin, margin);
+        }
+        trial.widenings += 1;
+        self.to_screen.push_back(Task { extent, cell, aim: Aim::Verify(trial) });
+    }
+
+    fn tighten(&mut self, extent: usize, root: Cell, image: Cell, rounds: u8) {
+        let Some(common) = intersection(&root, image) else { return self.found[extent].roots.push(root) };
+        let floor = |j: usize| 4e-15 * common[j].magnitude() + SMALLEST * self.sizes[j];
+        let gains = |j: usize| span(common[j]) < 0.9 * span(root[j]) && span(common[j]) > floor(j);
+        if rounds < MAX_TIGHTENINGS && (0..root.len()).any(gains) {
+            self.to_map.push_back(Task { extent, cell: common, aim: Aim::Tighten(rounds + 1) });
+        } else {
+            self.found[extent].roots.push(common);
+        }
+    }
+
+    fn go_on(&mut self, extent: usize, mut cell: Cell, sequel: Sequel) {
+        match sequel {
+            Sequel::Again => self.enqueue(extent, cell),
+            Sequel::Split(None) => self.found[extent].undecided.push(cell),
+            Sequel::Split(Some(axis)) => {
+                let (range, at) = (cell[axis], self.split_point(cell[axis], axis));
+                let mut lower = Cell::from_slice(&cell);
+                (lower[axis], cell[axis]) = (Interval::new(range.lo(), at), Interval::new(at, range.hi()));
+                self.enqueue(extent, lower);
+                self.enqueue(extent, cell);
             }
         }
-        root
+    }
+
+    fn tail_is_empty(&mut self, extent: usize, range: Interval) -> bool {
+        let Some(tail) = self.problem.tail.as_ref().filter(|_| !range.contains(0.0)) else { return false };
+        let point = self.tester.point_of((extent, &[Interval::point(1.0) / range]));
+        !tail.evaluator::<Interval>(()).run(point)[0].contains(0.0)
     }
 
     fn can_split(&self, cell: &[Interval], axis: usize) -> bool {
         let (range, size) = (cell[axis], self.sizes[axis]);
         if range.is_bounded() {
-            range.width() > NARROWEST * range.magnitude() + SMALLEST * size
+            span(range) > NARROWEST * range.magnitude() + SMALLEST * size
         } else {
             range.mignitude() < FARTHEST * size
         }
     }
 
-    /// The unknown that contributes most to the equations' spread, or else the relatively widest.
-    fn axis_to_split(&self, cell: &[Interval], has_jacobian: bool) -> Option<usize> {
+    /// The unknown that contributes most to the equations' spread, if the Jacobian of the box is in a `lane`,
+    /// or else the relatively widest.
+    fn axis_to_split(&self, cell: &[Interval], lane: Option<usize>) -> Option<usize> {
         let k = cell.len();
+        let mut smears = Vector::from_elem(0.0, k);
+        if let Some(lane) = lane.filter(|_| k > 1) {
+            for row in self.tester.jacobian().chunks_exact(k) {
+                let spread = |j: usize| row[j].lane(lane).magnitude() * span(cell[j]);
+                let total = (0..k).map(spread).sum::<f64>() + f64::MIN_POSITIVE;
+                smears.iter_mut().enumerate().for_each(|(j, smear)| *smear += spread(j) / total);
+            }
+        }
         // A half-line counts for less the farther out it begins, so that the other unknowns get their turn.
         let width = |j: usize| {
             let reach = self.sizes[j] + cell[j].mignitude();
-            if cell[j].is_bounded() { cell[j].width() / reach } else { 4.0 * (self.sizes[j] / reach).sqrt() }
+            if cell[j].is_bounded() { span(cell[j]) / reach } else { 4.0 * (self.sizes[j] / reach).sqrt() }
         };
-        let smear = |j: usize| -> f64 {
-            let share = |row: &[Interval]| {
-                let spread = |j: usize| row[j].magnitude() * cell[j].width();
-                spread(j) / ((0..k).map(spread).sum::<f64>() + f64::MIN_POSITIVE)
-            };
-            self.jacobian.outputs().chunks_exact(k).map(share).sum()
-        };
-        let smears: Vector<f64> = (0..k).map(|j| if has_jacobian { smear(j) } else { f64::NAN }).collect();
         let informative =
             smears.iter().all(|smear| smear.is_finite()) && smears.iter().any(|&smear| smear > 0.0);
         let merit = |j: usize| if informative { smears[j] } else { width(j) };
@@ -272,9 +269,14 @@ impl<'a> Pruner<'a> {
     }
 }
 
-fn intersection(a: &[Interval], b: &[Interval]) -> Option<Cell> {
-    a.iter()
-        .zip(b)
-        .map(|(&a, &b)| a.intersect(b).map(|common| Interval::new(common.lo(), common.hi())))
-        .collect()
+/// The width, not rounded upwards: it only steers the search.
+fn span(range: Interval) -> f64 {
+    (range.hi() - range.lo()).max(0.0)
+}
+
+fn intersection(cell: &[Interval], mut image: Cell) -> Option<Cell> {
+    for (new, old) in image.iter_mut().zip(cell) {
+        *new = old.intersect(*new)?;
+    }
+    Some(image)
 }

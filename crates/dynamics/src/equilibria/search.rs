@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use bifurc_algebra::Interval;
+use rayon::prelude::*;
 
 use super::elimination::Method;
 use super::multistart::{multistart, spread};
@@ -36,6 +37,9 @@ impl Effort {
 /// The budget of a first try, and of a search that cannot be complete anyway.
 const QUICK_WORK: usize = 300_000;
 
+/// At most this many searches share their queues. It is fixed, so that results do not depend on the threads.
+const TOGETHER: usize = 16;
+
 /// The budget for all turning points of a sweep.
 const SWEEP_WORK: usize = 100_000_000;
 
@@ -59,17 +63,22 @@ pub(crate) struct TurningPoints<'a> {
 }
 
 impl TurningPoints<'_> {
-    /// Those with parameters within `ranges`. The work is bounded, so they are seeds and prove nothing.
-    pub fn within(&self, ranges: &[[f64; 2]]) -> Vec<Vec<f64>> {
-        let Some(plan) = &self.search.plan else { return Vec::new() };
-        let extent = extent(self.search.field, ranges);
+    /// Those within each of the `boxes` of parameters. The work is bounded, so they are seeds and prove nothing.
+    pub fn within(&self, boxes: &[Vec<[f64; 2]>]) -> Vec<Vec<Vec<f64>>> {
+        let Search { field, plan: Some(plan), .. } = self.search else {
+            return vec![Vec::new(); boxes.len()];
+        };
+        let extents: Vec<_> = boxes.iter().map(|ranges| extent(field, ranges)).collect();
         // A sweep has one line, and no others that would cross an isola of it.
-        let is_sweep = ranges.len() == 1 && !self.search.is_heuristic();
+        let is_sweep = field.system().varied.len() == 1 && !self.search.is_heuristic();
         let work = if is_sweep { SWEEP_WORK / self.problems.len().max(4) } else { 0 };
-        self.problems
-            .iter()
-            .flat_map(|problem| plan.turning_points(self.search.field, problem, &extent, work))
-            .collect()
+        let found = plan.turning_points(
+            field,
+            &self.problems,
+            &extents.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            work,
+        );
+        found.into_iter().map(|found| found.roots.into_iter().map(|root| root.0).collect()).collect()
     }
 }
 
@@ -110,9 +119,34 @@ impl<'a> Search<'a> {
 
     /// The equilibria at `parameters`, which must lie within the ranges of this search.
     pub fn at(&self, parameters: &[f64], effort: Effort) -> Equilibria {
-        let extent = extent(self.field, &parameters.iter().map(|&p| [p, p]).collect::<Vec<_>>());
-        let (work, starts) = effort.budget();
-        let found = self.plan.as_ref().map(|plan| self.prove(plan, &extent, work)).unwrap_or_default();
+        self.at_each(&[parameters.to_vec()], effort, &|| ()).pop().unwrap_or_default()
+    }
+
+    /// The same at several places, which is faster than one by one. Calls `done` as each is finished.
+    pub fn at_each(&self, places: &[Vec<f64>], effort: Effort, done: &(dyn Fn() + Sync)) -> Vec<Equilibria> {
+        let search = |places: &[Vec<f64>]| -> Vec<Equilibria> {
+            let extent =
+                |place: &Vec<f64>| extent(self.field, &place.iter().map(|&p| [p, p]).collect::<Vec<_>>());
+            let extents: Vec<_> = places.iter().map(extent).collect();
+            let extents: Vec<&[Interval]> = extents.iter().map(Vec::as_slice).collect();
+            let mut quick =
+                self.plan.as_ref().map(|plan| plan.run(self.field, &extents, QUICK_WORK)).unwrap_or_default();
+            quick.resize_with(places.len(), Found::default);
+            let is_settled = self.gap.is_none() && quick.iter().all(|found| found.gap.is_none());
+            let finish = |(index, quick): (usize, Found)| {
+                let result = self.finish(&places[index], self.prove(quick, extents[index], effort), effort);
+                done();
+                result
+            };
+            let least = if is_settled { places.len() } else { 1 };
+            quick.into_par_iter().enumerate().with_min_len(least).map(finish).collect()
+        };
+        let together = places.len().div_ceil(places.len().div_ceil(TOGETHER).max(1)).max(1);
+        places.par_chunks(together).flat_map_iter(search).collect()
+    }
+
+    /// Drops repeated roots, and goes on in floating point where intervals left a gap.
+    fn finish(&self, parameters: &[f64], found: Found, effort: Effort) -> Equilibria {
         let mut result = Equilibria { gap: self.gap.clone().or(found.gap), ..Equilibria::default() };
         let mut rates = self.field.rates().evaluator::<f64>(());
         let mut enclosures: Vec<&[Interval]> = Vec::new();
@@ -128,7 +162,7 @@ impl<'a> Search<'a> {
             let starts = if self.gap == Some(Gap::Local) {
                 1
             } else {
-                starts.min(1 + 4000 / self.field.dimension().max(1))
+                effort.budget().1.min(1 + 4000 / self.field.dimension().max(1))
             };
             self.explore(parameters, found.probes, starts, &mut result);
         }
@@ -136,21 +170,22 @@ impl<'a> Search<'a> {
         result
     }
 
-    /// Tries the equations as written and multiplied out, first briefly and then with all the `work`.
-    fn prove(&self, plan: &Plan, extent: &[Interval], work: usize) -> Found {
-        let mut found = plan.run(self.field, extent, QUICK_WORK);
-        if found.gap.is_none() || self.gap.is_some() {
+    /// Where a brief search as written has `found` a gap, tries the equations multiplied out, and then both
+    /// with all the work.
+    fn prove(&self, mut found: Found, extent: &[Interval], effort: Effort) -> Found {
+        let Some(plan) = self.plan.as_ref().filter(|_| found.gap.is_some() && self.gap.is_none()) else {
             return found;
-        }
+        };
+        let run = |plan: &Plan, work: usize| plan.run(self.field, &[extent], work).pop().unwrap_or_default();
         let expanded =
             self.expanded.get_or_init(|| Plan::new(self.field, &self.extent, &self.sizes, Method::Expanded));
         let mut newton = Newton::new(self.field, &self.sizes);
-        let mut second = expanded.run(self.field, extent, QUICK_WORK);
+        let mut second = run(expanded, QUICK_WORK);
         if second.gap.is_some() && found.gap == Some(Gap::Budget) {
-            found = plan.run(self.field, extent, work);
+            found = run(plan, effort.budget().0);
         }
         if found.gap.is_some() && second.gap == Some(Gap::Budget) {
-            second = expanded.run(self.field, extent, work / 2);
+            second = run(expanded, effort.budget().0 / 2);
         }
         // A numerator also vanishes where the equation is 0/0, and only an exact 0/0 is sure to be dropped.
         let mut rates = self.field.rates().evaluator::<f64>(());

@@ -18,10 +18,19 @@ impl Eigenvalues {
     /// At the point of `linear`; `None` where the field is not differentiable.
     pub fn of(linear: &Linearizer, spectrum: &mut Spectrum) -> Option<Self> {
         linear.is_differentiable().then_some(())?;
-        let mut values = Vector::from_slice(spectrum.compute(linear.jacobian())?);
-        let noise = NOISE_MARGIN * spectrum.noise();
-        values.iter_mut().filter(|value| value.re.abs() <= noise).for_each(|value| value.re = 0.0);
-        Some(Self(values))
+        let values = Vector::from_slice(spectrum.compute(linear.jacobian())?);
+        Some(Self::new(&values, spectrum.noise()))
+    }
+
+    /// From a computed spectrum and its rounding level.
+    #[inline]
+    pub(crate) fn new(values: &[Complex], noise: f64) -> Self {
+        let mut values = Vector::from_slice(values);
+        values
+            .iter_mut()
+            .filter(|value| value.re.abs() <= NOISE_MARGIN * noise)
+            .for_each(|value| value.re = 0.0);
+        Self(values)
     }
 
     pub fn at(field: &VectorField, point: &[f64]) -> Option<Self> {
@@ -46,11 +55,17 @@ impl Eigenvalues {
     }
 
     /// Without the eigenvalues nearest to the `critical` ones.
+    #[inline]
     pub fn without(&self, critical: &[Complex]) -> Self {
         let mut rest = Vector::from_slice(&self.0);
         for &target in critical {
-            let distance = |&i: &usize| (rest[i] - target).norm_squared();
-            if let Some(nearest) = (0..rest.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+            let (mut nearest, mut least) = (0, f64::INFINITY);
+            for (i, &value) in rest.iter().enumerate() {
+                if (value - target).norm_squared() < least {
+                    (nearest, least) = (i, (value - target).norm_squared());
+                }
+            }
+            if !rest.is_empty() {
                 rest.remove(nearest);
             }
         }

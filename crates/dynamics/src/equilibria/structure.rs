@@ -59,6 +59,28 @@ pub(super) fn factors(graph: &Graph, expr: Expr) -> Vec<Expr> {
     found
 }
 
+/// The order that [`split_power`] would find, in doubles and without building anything. Mostly it is zero.
+fn rough_order(graph: &Graph, nodes: &[Expr], x: Expr, positive: bool) -> f64 {
+    let mut orders = vec![0.0_f64; nodes.last().map_or(1, |root| root.index() + 1)];
+    for &expr in nodes {
+        let of = |operand: Expr| orders[operand.index()];
+        orders[expr.index()] = match graph.node(expr) {
+            Node::Symbol(_) => f64::from(expr == x),
+            Node::Neg(a) => of(a),
+            Node::Mul(a, b) => of(a) + of(b),
+            Node::Div(a, b) => of(a) - of(b),
+            Node::PowInt(a, exponent) => of(a) * f64::from(exponent),
+            Node::Add(a, b) | Node::Sub(a, b) => of(a).min(of(b)),
+            Node::Call(Function::Sqrt, base) if positive || base == x => 0.5 * of(base),
+            Node::Pow(base, exponent) if positive || base == x => {
+                of(base) * graph.as_constant(exponent).map_or(0.0, Rational::to_f64)
+            }
+            _ => 0.0,
+        };
+    }
+    orders[orders.len() - 1]
+}
+
 /// Writes `root` as `x^order · cofactor`, which holds wherever `x` is not zero. `None` if the order is 0.
 /// Real powers of a product are split only if `x` is known to be `positive`.
 pub(super) fn split_power(
@@ -67,10 +89,12 @@ pub(super) fn split_power(
     x: Expr,
     positive: bool,
 ) -> Option<(Rational, Expr)> {
+    let nodes = graph.reachable(&[root]);
+    (rough_order(graph, &nodes, x, positive) != 0.0).then_some(())?;
     let mut splits: ExprMap<(Rational, Expr)> = ExprMap::default();
     splits.insert(x, (Rational::ONE, Expr::ONE));
     let half = graph.constant(Rational::new(1, 2));
-    for expr in graph.reachable(&[root]) {
+    for expr in nodes {
         let node = graph.node(expr);
         if !node.operands().iter().any(|operand| splits.contains_key(operand)) {
             continue;

@@ -42,6 +42,11 @@ impl<'a> Linearizer<'a> {
         defined
     }
 
+    /// In the order of [`VectorField::linear`].
+    pub(super) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
     pub fn rates(&self) -> &[f64] {
         &self.values[..self.field.dimension()]
     }

@@ -3,6 +3,7 @@
 //! A *point* is a slice that begins with the reduced state, followed by the varied parameters.
 
 mod domain;
+mod lanes;
 mod linearizer;
 
 use std::sync::OnceLock;
@@ -12,6 +13,7 @@ use bifurc_expr::{Expr, ExprMap, Form, Graph, Node, Tape};
 use bifurc_model::System;
 
 pub use domain::{Domain, Face};
+pub use lanes::LaneLinearizer;
 pub use linearizer::Linearizer;
 
 use crate::linalg::Pattern;
@@ -83,6 +85,7 @@ impl VectorField {
     }
 
     /// The size of the reduced state.
+    #[inline]
     pub fn dimension(&self) -> usize {
         self.system.state.len()
     }

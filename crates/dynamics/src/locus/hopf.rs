@@ -5,7 +5,7 @@
 //! gives without cancellation (the complex step of Squire and Trapp, SIAM Review 40, 1998). Unlike
 //! `A² + κ`, this does not square the spread of the eigenvalues.
 
-use bifurc_algebra::{Complex, Vector, dot};
+use bifurc_algebra::{Complex, Real, Vector, dot};
 
 use super::fold::NEGLIGIBLE;
 use super::site::complex;
@@ -93,22 +93,39 @@ pub(crate) fn jordan_chain(site: &mut Site) -> Option<JordanChain<f64>> {
     Some(HopfSolver::fresh(site, 0.0)?.last_chain(site).0)
 }
 
+/// The two equations, from the kernel's `g`, `v` and `w` at `iω` and the gradient `slopes` of `wᵀ A v`. Writes
+/// their `gradients`, with that by `κ` last.
+#[inline(always)]
+pub(super) fn hopf_equations<R: Real>(
+    omega: R,
+    g: Complex<R>,
+    [v, w, slopes]: [&[Complex<R>]; 3],
+    [real, imaginary]: &mut [Vec<R>; 2],
+) -> [R; 2] {
+    let (inverse, last) = (R::from(1.0) / omega, slopes.len());
+    for (i, slope) in slopes.iter().enumerate() {
+        (real[i], imaginary[i]) = (-slope.re, -slope.im * inverse);
+    }
+    // Only the product with iω depends on κ, and its derivative picks out Im v / ω.
+    let mut by_kappa = Complex::real(R::from(0.0));
+    for (&w, v) in w.iter().zip(v) {
+        by_kappa = by_kappa - w * (v.im * inverse);
+    }
+    (real[last], imaginary[last]) = (by_kappa.re, by_kappa.im * inverse);
+    [g.re, g.im * inverse]
+}
+
 impl Condition for HopfSolver<'_> {
     fn evaluate(&mut self, site: &mut Site, u: &[f64], equations: Equations) -> Option<()> {
         let last = u.len() - 1;
         self.solve(site, u[last])?;
-        let (v, w, omega) = (self.kernel.v(), self.kernel.w(), self.omega);
-        let [real, imaginary] = equations.gradients;
-        for (i, slope) in site.gradient(w, v).iter().enumerate() {
-            (real[i], imaginary[i]) = (-slope.re, -slope.im / omega);
+        let (v, w) = (self.kernel.v(), self.kernel.w());
+        let values =
+            hopf_equations(self.omega, self.kernel.g(), [v, w, site.gradient(w, v)], equations.gradients);
+        for ((target, value), gradient) in equations.values.iter_mut().zip(values).zip(equations.gradients) {
+            // Neutral saddles are never followed, but a Newton step may land among them.
+            *target = value + u[last].min(0.0) * gradient[last];
         }
-        // Only the product with iω depends on κ, and its derivative picks out Im v / ω.
-        let by_kappa = w.iter().zip(v).fold(Complex::default(), |sum, (&w, v)| sum - w * (v.im / omega));
-        (real[last], imaginary[last]) = (by_kappa.re, by_kappa.im / omega);
-        // Neutral saddles are never followed, but a Newton step may land among them.
-        let beyond = u[last].min(0.0);
-        equations.values[0] = self.kernel.g().re + beyond * real[last];
-        equations.values[1] = self.kernel.g().im / omega + beyond * imaginary[last];
         Some(())
     }
 

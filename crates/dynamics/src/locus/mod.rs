@@ -10,6 +10,7 @@ mod branch;
 mod fold;
 mod hopf;
 mod kernel;
+mod lanes;
 mod site;
 mod system;
 mod taylor;
@@ -20,6 +21,7 @@ pub(crate) use branch::{Crossing, crossing};
 pub(crate) use fold::{transversality, zero_mode};
 pub(crate) use hopf::{HopfSolver, jordan_chain};
 pub(crate) use kernel::Kernel;
+pub(crate) use lanes::{LaneSite, LaneSystem};
 pub(crate) use site::Site;
 pub(crate) use system::{Locus, Sample, SteadySystem};
 
@@ -58,9 +60,9 @@ impl Kind {
         let omega = last.max(0.0).sqrt();
         match self {
             Self::Equilibrium | Self::Border(_) => Vector::new(),
-            Self::Fold | Self::Branch => [Complex::default()].into_iter().collect(),
+            Self::Fold | Self::Branch => Vector::from_slice(&[Complex::default()]),
             Self::Hopf | Self::Bt => {
-                [Complex::imaginary(omega), Complex::imaginary(-omega)].into_iter().collect()
+                Vector::from_slice(&[Complex::imaginary(omega), Complex::imaginary(-omega)])
             }
         }
     }

@@ -39,7 +39,7 @@ impl Slice {
         fixed.inspect(|&(j, value)| ranges[j] = [value; 2]);
         let (descents, turning) = rayon::join(
             || survey.descents(&lines, plane, LINE_STEP),
-            || survey.search.turning_points(&plane).within(&ranges),
+            || survey.search.turning_points(&plane).within(&[ranges]).concat(),
         );
         let mut slice = Self { plane, networks: Vec::new(), coverage: Coverage::default() };
         lines.iter().for_each(|line| slice.coverage.note(space, &line.network, false));

@@ -1,31 +1,29 @@
 //! The figures of a point, in the normalisation that results use.
 
-use bifurc_algebra::{Complex, Vector, dot};
-use bifurc_expr::FormEvaluator;
+use bifurc_algebra::{Complex, Real, Vector};
 
 use super::CurvePoint;
+use super::convention::{Convention, is_simple, rescale, speed};
 use crate::continuation::Point;
 use crate::equilibria::Eigenvalues;
 use crate::locus::{Site, SteadySystem, jordan_chain};
-use crate::normal_form::{Expansion, Mode, bogdanov_takens, first_lyapunov, fold_coefficient};
+use crate::normal_form::{Mode, bogdanov_takens, first_lyapunov, fold_coefficient};
 use crate::track::Walls;
 use crate::{Kind, Space};
 
 pub(crate) struct Describer<'a> {
     pub space: &'a Space<'a>,
-    /// The variable whose component of a critical eigenvector is to be 1.
-    unit: Option<usize>,
-    lift: FormEvaluator<'a, f64, Complex>,
+    convention: Convention<'a, f64>,
     pub walls: Walls<'a>,
 }
 
 impl<'a> Describer<'a> {
     pub fn new(space: &'a Space<'a>, unit: Option<usize>) -> Self {
-        Self { space, unit, lift: space.field.lift().evaluator(()), walls: Walls::new(space) }
+        Self { space, convention: Convention::new(space.field, unit), walls: Walls::new(space) }
     }
 
     pub fn has_unit(&self) -> bool {
-        self.unit.is_some()
+        self.convention.unit.is_some()
     }
 
     /// The point `u` of the curve that `system` defines; its borders must fit there.
@@ -45,9 +43,7 @@ impl<'a> Describer<'a> {
             Kind::Hopf => {
                 let omega = last.max(0.0).sqrt();
                 at.omega = Some(omega);
-                // Both l1 and the speeds have poles where another eigenvalue is zero.
-                let regular =
-                    others.is_none_or(|others| others.0.iter().all(|value| value.abs() > 1e-9 * omega));
+                let regular = others.is_none_or(|others| is_regular(&others, omega));
                 if let Some(mode) = system.mode(u).filter(|_| regular) {
                     self.hopf_figures(&mut system.site, mode, &mut at);
                 }
@@ -70,9 +66,7 @@ impl<'a> Describer<'a> {
     pub fn bare(&mut self, u: &[f64]) -> CurvePoint {
         let mut point = Point::from_slice(&u[..self.space.width()]);
         for (i, value) in point.iter_mut().enumerate() {
-            if value.abs()
-                < self.space.scale(i, *value) * if i < self.space.dimension() { 1e-16 } else { 1e-14 }
-            {
+            if dust(self.space, i, *value) {
                 *value = 0.0;
             }
         }
@@ -84,7 +78,7 @@ impl<'a> Describer<'a> {
     }
 
     pub fn fold_figure(&mut self, site: &mut Site, mode: Mode<f64>) -> Option<f64> {
-        is_simple(site, &mode).then_some(())?;
+        is_simple(&mode, &site.scales).then_some(())?;
         let mode = self.normalise(site, mode)?;
         finite(fold_coefficient(site.taylor(), &mode))
     }
@@ -108,49 +102,37 @@ impl<'a> Describer<'a> {
         Some((bogdanov_takens(site.taylor(), &chain), self.factor(site, &chain.q0).map(|factor| factor.re)))
     }
 
-    /// The mode with `q` scaled by [`Self::factor`].
+    /// The mode with `q` scaled by [`Convention::factor`].
     pub fn normalise(&mut self, site: &Site, mut mode: Mode<f64>) -> Option<Mode<f64>> {
         let factor = self.factor(site, &mode.q)?;
-        let inverse = Complex::real(1.0) / factor;
-        mode.q.iter_mut().for_each(|q| *q = *q * factor);
-        mode.p.iter_mut().for_each(|p| *p = *p * inverse);
+        rescale(&mut mode, factor);
         Some(mode)
     }
 
-    /// What gives the eigenvector `q`, in all the model's variables, length 1 and a positive largest
-    /// component; or else a 1 in the chosen variable, which fails if that component is zero.
     fn factor(&mut self, site: &Site, q: &[Complex]) -> Option<Complex> {
-        self.lift.move_to(site.linear.point());
-        let whole = self.lift.apply(&[q]);
-        if let Some(unit) = self.unit {
-            let kept = self.space.field.system().kept.iter().position(|&kept| kept == unit);
-            let scale = kept.map_or_else(|| q.iter().map(|q| q.abs()).sum(), |i| site.scales[i]);
-            return (whole[unit].abs() > 1e-12 * scale).then(|| Complex::real(1.0) / whole[unit]);
-        }
-        let length = whole.iter().map(Complex::norm_squared).sum::<f64>().sqrt();
-        let largest = whole.iter().map(Complex::norm_squared).fold(0.0, f64::max);
-        // Of equal components the first counts, whatever rounding makes of them.
-        let leader = whole.iter().find(|entry| entry.norm_squared() >= (1.0 - 1e-9) * largest)?;
-        Some(leader.conj() / (leader.abs() * length))
+        Some(self.convention.factor(site.linear.point(), &site.scales, q))
+            .filter(|factor| !factor.re.is_nan())
     }
 }
 
-/// `Re dλ/dp = Re pᵀ (A_p + A_x x_p) q`, where the equilibrium moves by `x_p = -A⁻¹ f_p`.
 fn speeds(site: &mut Site, mode: &Mode<f64>) -> Option<Vector<f64>> {
-    let n = site.space.dimension();
-    let gradient = Vector::from_slice(site.gradient(&mode.p, &mode.q));
-    let speed = |j: usize| {
-        let mut drift: Vector<Complex> =
-            site.linear.by_parameter(j).iter().map(|&entry| entry.into()).collect();
-        site.taylor().resolvent(None, &mut drift)?;
-        finite((gradient[n + j] + dot(&gradient, &drift)).re)
+    let (n, gradient) = (site.space.dimension(), Vector::from_slice(site.gradient(&mode.p, &mode.q)));
+    let by_entry = |entry: usize| {
+        let mut push = site.linear.by_parameter(entry - n).iter().map(|&slope| slope.into()).collect();
+        speed(site.taylor(), &gradient, entry, &mut push).and_then(finite)
     };
-    (0..gradient.len() - n).map(speed).collect()
+    (n..gradient.len()).map(by_entry).collect()
 }
 
-/// At a double zero eigenvalue `<p, q> = 1` forces `p`, and so `a`, to infinity.
-fn is_simple(site: &Site, mode: &Mode<f64>) -> bool {
-    site.dual_length(mode.p.iter().map(|p| p.re)) < 1e9
+/// Whether only rounding keeps entry `i` of a point from zero.
+#[inline(always)]
+pub(super) fn dust<R: Real>(space: &Space, i: usize, value: R) -> R::Truth {
+    value.abs().below(space.scale(i, value) * if i < space.dimension() { 1e-16 } else { 1e-14 })
+}
+
+/// Both `l1` and the speeds have poles where one of the `others` is zero.
+pub(super) fn is_regular(others: &Eigenvalues, omega: f64) -> bool {
+    others.0.iter().all(|value| value.abs() > 1e-9 * omega)
 }
 
 pub(super) fn finite(value: f64) -> Option<f64> {

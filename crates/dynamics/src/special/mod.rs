@@ -1,7 +1,9 @@
 //! Points of curves with their figures, and special points with their normal forms.
 
 mod classify;
+mod convention;
 mod describe;
+mod lanes;
 mod merge;
 mod seeds;
 mod singular;
@@ -11,6 +13,7 @@ use bifurc_algebra::Vector;
 
 pub(crate) use classify::classify;
 pub(crate) use describe::Describer;
+pub(crate) use lanes::LaneDescriber;
 pub(crate) use merge::merge;
 pub(crate) use seeds::{offshoots, plane_seeds};
 pub(crate) use singular::is_crossing;

@@ -102,13 +102,13 @@ impl Survey<'_> {
         let by_parameter = outermost.chunk_by_mut(|a, b| a.parameter() == b.parameter()).collect();
         self.each(by_parameter, |lines: &mut [&mut Line]| {
             let turning = self.search.turning_points(&[lines[0].parameter()]);
-            for line in lines {
-                let range =
-                    |(&fixed, axis): (&f64, &Axis)| if fixed.is_nan() { axis.range } else { [fixed; 2] };
-                let ranges: Vec<[f64; 2]> = line.fixed.iter().zip(axes).map(range).collect();
-                line.network.pending.extend(
-                    turning.within(&ranges).iter().map(|fold| Seed { certain: false, ..Seed::exact(fold) }),
-                );
+            let range = |(&fixed, axis): (&f64, &Axis)| if fixed.is_nan() { axis.range } else { [fixed; 2] };
+            let boxes: Vec<Vec<_>> =
+                lines.iter().map(|line| line.fixed.iter().zip(axes).map(range).collect()).collect();
+            for (line, folds) in lines.iter_mut().zip(turning.within(&boxes)) {
+                line.network
+                    .pending
+                    .extend(folds.iter().map(|fold| Seed { certain: false, ..Seed::exact(fold) }));
             }
         });
     }

@@ -59,12 +59,9 @@ impl<'a> Survey<'a> {
         let grid = if local { vec![base] } else { product(&levels) };
         let done = AtomicUsize::new(0);
         let count = grid.len();
-        let search_at = |parameters: Vec<f64>| {
-            let found = search.at(&parameters, Effort::Seeding);
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * count);
-            (parameters, found)
-        };
-        let nodes: Vec<_> = grid.into_par_iter().map(search_at).collect();
+        let report = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * count);
+        let found = search.at_each(&grid, Effort::Seeding, &report);
+        let nodes: Vec<_> = grid.into_iter().zip(found).collect();
         let samples: Vec<&[f64]> = nodes.iter().flat_map(|node| &node.1.points).map(Vec::as_slice).collect();
         let space = Space::new(field, axes, search.sizes(), &samples);
         Self { space, search, levels, nodes, progress, tasks: [done, AtomicUsize::new(count)] }

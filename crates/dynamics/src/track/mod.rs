@@ -18,6 +18,9 @@ use crate::Space;
 use crate::continuation::{Corrector, DefiningSystem, Node, Point, Segment, cosine};
 use crate::locus::{Locus, Sample, SteadySystem};
 
+/// The least cosine between the tangent at a guess and that at its correction.
+pub(crate) const ALIGNED: f64 = 0.995;
+
 /// Why a curve ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -114,13 +117,18 @@ impl<'a> Walker<'a> {
         Segment::new(from, to, &self.weights)
     }
 
+    /// The metric of the last segment.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
     /// The point of the curve at the fraction `s` of a step, unless the corrector fails or strays.
     pub fn point_between(&mut self, from: &Sample, to: &Sample, s: f64) -> Option<Node> {
         let guess = self.segment(&from.node, &to.node).at(s);
         self.system.resume_at(from);
         let mut node = guess.clone();
         self.corrector.correct(&mut self.system, &mut node).then_some(())?;
-        (cosine(&guess.tangent, &node.tangent, &self.weights) > 0.995).then_some(node)
+        (cosine(&guess.tangent, &node.tangent, &self.weights) > ALIGNED).then_some(node)
     }
 
     /// How far along the chord from `from` to `to` the point `u` lies, if it is near that step at all.

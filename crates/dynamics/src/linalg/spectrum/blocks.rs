@@ -4,6 +4,8 @@
 //! linear graph algorithms", SIAM J. Comput. 1 (1972). This runs at every point of a curve, so it keeps its
 //! storage, which a graph library would not.
 
+use bifurc_algebra::Real;
+
 use crate::linalg::Pattern;
 
 const UNSEEN: usize = 0;
@@ -52,9 +54,10 @@ impl Blocks {
     }
 
     /// Writes one of the blocks to `matrix`, row by row.
-    pub(super) fn gather(&self, block: &[usize], pattern: &Pattern, values: &[f64], matrix: &mut [f64]) {
+    #[inline(always)]
+    pub(super) fn gather<R: Real>(&self, block: &[usize], pattern: &Pattern, values: &[R], matrix: &mut [R]) {
         let first = self.places[block[0]];
-        matrix.fill(0.0);
+        matrix.fill(0.0.into());
         for (&row, entries) in block.iter().zip(matrix.chunks_exact_mut(block.len())) {
             for (position, column) in pattern.row(row) {
                 if let Some(entry) = entries.get_mut(self.places[column].wrapping_sub(first)) {

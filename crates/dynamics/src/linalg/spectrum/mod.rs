@@ -3,6 +3,7 @@
 mod balance;
 mod blocks;
 mod count;
+mod lanes;
 mod qr;
 mod rightmost;
 mod ritz;
@@ -33,6 +34,7 @@ pub struct Spectrum<'a> {
     upper: Vec<Complex>,
     eigenvalues: Vec<Complex>,
     norm: f64,
+    scratch: lanes::Scratch,
 }
 
 impl<'a> Spectrum<'a> {
@@ -46,6 +48,7 @@ impl<'a> Spectrum<'a> {
             upper: Vec::with_capacity(size),
             eigenvalues: Vec::with_capacity(size),
             norm: 0.0,
+            scratch: lanes::Scratch::default(),
         }
     }
 
@@ -85,6 +88,11 @@ impl<'a> Spectrum<'a> {
             let stable = self.upper.partition_point(|z| z.re >= -self.noise());
             self.upper.truncate(self.upper.partition_point(|z| z.re >= end).max(stable + 1));
         }
+        self.list()
+    }
+
+    /// Completes the sorted upper eigenvalues with their conjugates.
+    fn list(&mut self) -> Option<&[Complex]> {
         self.eigenvalues.clear();
         for &eigenvalue in &self.upper {
             self.eigenvalues.push(eigenvalue);
