@@ -134,8 +134,8 @@ impl<'a> Describer<'a> {
     /// `system` must have been linearised last at `node`, as it is after a correction.
     pub fn multipliers(&mut self, system: &mut CycleSystem, node: &Node) -> Option<Multipliers> {
         let profile = Profile::new(system.layout(), &node.u);
-        let (flow, blocks) = system.linearization();
-        self.floquet.multipliers(flow, blocks, profile)
+        let (flow, packs) = system.linearization();
+        self.floquet.multipliers(flow, packs, profile)
     }
 
     /// `system` must have been linearised last at `node`.

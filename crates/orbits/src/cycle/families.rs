@@ -55,11 +55,14 @@ impl Families {
         if field.dimension() < 2 {
             return search.found;
         }
-        for hopf in line.landmarks.iter().filter(|landmark| landmark.kind == LandmarkKind::Hopf) {
-            search.start_at_hopf(hopf);
-        }
-        search.branch_off();
-        for cycle in seed::simulate(field, &line.probes, line.parameter) {
+        let from_hopf_points = || {
+            let landmarks = line.landmarks.iter();
+            landmarks
+                .filter(|landmark| landmark.kind == LandmarkKind::Hopf)
+                .for_each(|hopf| search.start_at_hopf(hopf));
+            search.branch_off();
+        };
+        for cycle in rayon::join(from_hopf_points, || seed::simulate(field, &line.probes, line.parameter)).1 {
             search.start_at(cycle, 0);
             search.branch_off();
         }

@@ -12,7 +12,7 @@ const STEPS_PER_REVIEW: usize = 64;
 /// Reviews in a row at which time may stand still, as it does in the fastest jump of a stiff model.
 const STAGNANT_REVIEWS: usize = 100;
 /// A size whose square is still a double.
-const HUGE: f64 = 1e150;
+pub(super) const HUGE: f64 = 1e150;
 /// With explicit time or jumps, the error control cannot see what lies ahead, so at least this many steps
 /// are taken.
 const LEAST_STEPS: f64 = 256.0;

@@ -7,10 +7,10 @@ use super::rates::Rates;
 use super::solver::Method;
 
 /// A variable is followed down to this fraction of its greatest size.
-const DEPTH: f64 = 1e-200;
+pub(super) const DEPTH: f64 = 1e-200;
 /// A variable that starts at 0 is followed from this fraction of the least of the other initial values.
 const ONSET: f64 = 1e-30;
-const LEAST_TOLERANCE: f64 = 1e-290;
+pub(super) const LEAST_TOLERANCE: f64 = 1e-290;
 /// How far a variable's size may drift from its scale in an implicit leg.
 const DRIFT: f64 = 1e5;
 /// The most variables for the implicit method, whose three matrices then take 600 MB.

@@ -4,6 +4,7 @@
 //! switch are fixed, so the library's solvers only ever see a smooth problem.
 
 mod driver;
+mod ensemble;
 mod gauge;
 mod newton;
 mod rates;
@@ -18,6 +19,7 @@ use bifurc_dynamics::linalg::Pattern;
 use bifurc_expr::{Expr, Graph, Tape};
 use bifurc_model::System;
 
+pub(crate) use ensemble::Ensemble;
 use switches::Switches;
 
 /// The equations `state' = rates`, compiled for integration.
@@ -137,6 +139,11 @@ impl Flow {
     /// The instructions in one evaluation of the rates.
     pub fn cost(&self) -> usize {
         self.rates.cost()
+    }
+
+    /// Whether the rates have no jumps.
+    pub fn is_smooth(&self) -> bool {
+        self.switches.jumps().is_empty()
     }
 
     /// Solves `request`, and shows each step to `visit`, which may end the solution there.

@@ -28,6 +28,19 @@ pub struct Chain {
     scratch: Vec<f64>,
 }
 
+/// Calls an inlined kernel with the size and the border as constants, where they are those of a small model.
+macro_rules! unrolled {
+    ($chain:ident.$kernel:ident($($argument:expr)?)) => {
+        match ($chain.size, $chain.border) {
+            (3, 1) => $chain.$kernel(3, 1, $($argument)?),
+            (3, 2) => $chain.$kernel(3, 2, $($argument)?),
+            (4, 1) => $chain.$kernel(4, 1, $($argument)?),
+            (5, 1) => $chain.$kernel(5, 1, $($argument)?),
+            (size, border) => $chain.$kernel(size, border, $($argument)?),
+        }
+    };
+}
+
 impl Chain {
     pub fn new(size: usize, border: usize) -> Self {
         let (links, rows, panels, reflections) = Default::default();
@@ -73,31 +86,49 @@ impl Chain {
 
     /// False if the matrix is singular. The links keep their values.
     pub fn factor(&mut self) -> bool {
-        let (d, k, length) = (self.size, self.border, self.unknowns());
+        unrolled!(self.factor_kernel())
+    }
+
+    /// Overwrites the right-hand side with the solution.
+    pub fn solve(&mut self, b: &mut [f64]) {
+        unrolled!(self.solve_kernel(b));
+    }
+
+    #[inline(always)]
+    fn factor_kernel(&mut self, d: usize, k: usize) -> bool {
+        let length = self.unknowns();
         let (height, width) = (2 * d, 2 * d + k);
         let area = height * (3 * d + k);
         for j in 1..self.count {
             let (done, panel) = self.panels[..j * area].split_at_mut((j - 1) * area);
+            let (panel, link) = (&mut panel[..area], &self.links[j * d * width..][..d * width]);
             panel.fill(0.0);
             for column in 0..width {
                 // The columns of A, B and G go to those of z[j], z[j+1] and q.
                 let own = if column < 2 * d { column } else { column + d };
-                // What is left of the earlier links has z[j], z[0] and q; the first link has z[0] first.
-                let left = if column < d { column } else { column + d };
-                let first = if column < 2 * d { (column + d) % (2 * d) } else { column };
                 for i in 0..d {
-                    panel[own * height + d + i] = self.links[(j * d + i) * width + column];
-                    panel[left * height + i] = match j {
-                        1 => self.links[i * width + first],
-                        _ => done[(j - 2) * area + (column + d) * height + d + i],
-                    };
+                    panel[own * height + d + i] = link[i * width + column];
+                }
+            }
+            // What is left of the earlier links has z[j], z[0] and q; the first link has z[0] first.
+            let left = |column: usize| if column < d { column } else { column + d };
+            if let Some(start) = done.len().checked_sub(area) {
+                let before = &done[start..][..area];
+                for column in 0..width {
+                    panel[left(column) * height..][..d]
+                        .copy_from_slice(&before[(column + d) * height + d..][..d]);
+                }
+            } else {
+                for column in 0..width {
+                    let first = if column < 2 * d { (column + d) % (2 * d) } else { column };
+                    (0..d).for_each(|i| panel[left(column) * height + i] = self.links[i * width + first]);
                 }
             }
             let reflections = &mut self.reflections[(j - 1) * d..][..d];
             if !triangularize(panel, height, reflections) {
                 return false;
             }
-            let next = (j + 1) % self.count;
+            let next = if j + 1 == self.count { 0 } else { j + 1 };
             for row in self.rows.chunks_exact_mut(length) {
                 let multipliers = &mut self.scratch[..d];
                 for i in 0..d {
@@ -127,10 +158,9 @@ impl Chain {
         self.corner.factor()
     }
 
-    /// Overwrites the right-hand side with the solution.
-    pub fn solve(&mut self, b: &mut [f64]) {
-        let (d, k, length) = (self.size, self.border, self.unknowns());
-        let height = 2 * d;
+    #[inline(always)]
+    fn solve_kernel(&mut self, d: usize, k: usize, b: &mut [f64]) {
+        let (length, height) = (self.unknowns(), 2 * d);
         let panels = self.panels.chunks_exact(height * (3 * d + k)).zip(self.reflections.chunks_exact(d));
         for (j, (panel, reflections)) in (1..).zip(panels.clone()) {
             let stacked = &mut self.scratch[..height];
@@ -154,7 +184,7 @@ impl Chain {
         for (j, (panel, reflections)) in (1..self.count).zip(panels).rev() {
             let z = &mut self.scratch[..d];
             z.copy_from_slice(&b[j * d..][..d]);
-            for (column, source) in columns(d, k, (j + 1) % self.count, self.count) {
+            for (column, source) in columns(d, k, if j + 1 == self.count { 0 } else { j + 1 }, self.count) {
                 add_scaled(z, -b[source], &panel[column * height..][..d]);
             }
             for i in (0..d).rev() {
@@ -174,7 +204,7 @@ impl Chain {
 }
 
 /// The columns of a panel that are not eliminated, each with the index of its unknown.
-#[inline]
+#[inline(always)]
 fn columns(size: usize, border: usize, next: usize, count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..2 * size + border).map(move |c| {
         let unknown = match c {
@@ -187,6 +217,7 @@ fn columns(size: usize, border: usize, next: usize, count: usize) -> impl Iterat
 }
 
 /// Householder's QR of the leading columns of `panel`, applied to all of them.
+#[inline(always)]
 fn triangularize(panel: &mut [f64], height: usize, reflections: &mut [[f64; 2]]) -> bool {
     for (i, reflection) in reflections.iter_mut().enumerate() {
         let (pivot, rest) = panel[i * height..].split_at_mut(height);
@@ -197,12 +228,14 @@ fn triangularize(panel: &mut [f64], height: usize, reflections: &mut [[f64; 2]])
         }
         v[0] -= diagonal;
         *reflection = [1.0 / diagonal, 1.0 / (diagonal * v[0])];
-        rest.chunks_exact_mut(height).for_each(|column| reflect(v, reflection[1], &mut column[i..]));
+        for column in rest.chunks_exact_mut(height) {
+            reflect(v, reflection[1], &mut column[i..]);
+        }
     }
     true
 }
 
-#[inline]
+#[inline(always)]
 fn reflect(v: &[f64], factor: f64, column: &mut [f64]) {
     add_scaled(column, factor * dot(v, column), v);
 }
@@ -229,7 +262,7 @@ mod tests {
 
     #[test]
     fn solves_with_any_sizes() {
-        for (size, border, count) in [(1, 1, 2), (3, 1, 2), (2, 3, 7), (5, 2, 4)] {
+        for (size, border, count) in [(1, 1, 2), (3, 1, 2), (2, 3, 7), (4, 1, 9), (5, 2, 4)] {
             let mut chain = Chain::new(size, border);
             chain.reset(count);
             let entries = chain.links.iter_mut().chain(&mut chain.rows);

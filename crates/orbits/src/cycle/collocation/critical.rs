@@ -6,10 +6,12 @@
 //! Govaerts and Kuznetsov, SIAM J. Numer. Anal. 41, 2003). A complex vector is stored as its real part and
 //! its imaginary part, interval by interval.
 
+use bifurc_algebra::{LANES, Lanes};
+
 use super::chain::Chain;
-use super::jacobian::Jacobian;
+use super::jacobian::{Jacobian, interval_in};
 use super::scheme::{DEGREE, GAUSS};
-use super::{Flow, Layout, Profile, generic_entry, normalize};
+use super::{Flow, Layout, Pack, Profile, generic_entry, normalize};
 
 /// The critical multiplier μ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,21 +37,29 @@ pub struct Critical {
     borders: [Vec<f64>; 2],
     /// `v` and `w`, each followed by `g`.
     solutions: [Vec<f64>; 2],
-    /// The real and the imaginary part of `v` and of `w` at the stages of one interval.
+    /// The real and the imaginary part of `v` and of `w` at the stages of one pack, and of one interval.
+    packed: [[Vec<Lanes>; 2]; 2],
     stages: [[Vec<f64>; 2]; 2],
+    /// A part of `v` or `w` at the mesh points of one pack.
+    ends: Vec<Lanes>,
+    jet: Vec<f64>,
     gradient: Vec<f64>,
 }
 
 impl Critical {
-    pub fn new(multiplier: Multiplier, layout: Layout) -> Self {
-        let (parts, stages) = (multiplier.parts(), vec![0.0; DEGREE * layout.dimension]);
+    pub fn new(multiplier: Multiplier, flow: &Flow) -> Self {
+        let (parts, layout) = (multiplier.parts(), flow.layout);
+        let size = DEGREE * layout.dimension;
         Self {
             multiplier,
             layout,
             chain: Chain::new(parts * (layout.dimension + 1), parts),
             borders: Default::default(),
             solutions: Default::default(),
-            stages: std::array::from_fn(|_| [stages.clone(), stages.clone()]),
+            packed: [(); 2].map(|()| [(); 2].map(|()| vec![Lanes::ZERO; size])),
+            stages: [(); 2].map(|()| [(); 2].map(|()| vec![0.0; size])),
+            ends: vec![Lanes::ZERO; layout.dimension + 1],
+            jet: vec![0.0; flow.jet_length()],
             gradient: vec![0.0; layout.dimension + layout.parameters],
         }
     }
@@ -111,17 +121,19 @@ impl Critical {
     /// In the plane the multiplier's logarithm is `∫ div f`. Unlike `g`, that stays well conditioned where the
     /// fold lies on a canard or all but on a homoclinic orbit.
     fn planar_exponent(&mut self, flow: &mut Flow, jacobian: &mut Jacobian, profile: Profile) -> f64 {
-        let (rows, blocks) = jacobian.rows_mut();
+        let (rows, packs) = jacobian.rows_mut();
         let (row, mut exponent) = (&mut rows[0], 0.0);
         row.fill(0.0);
-        for (j, block) in blocks.iter().enumerate() {
+        for j in 0..profile.intervals() {
+            let (pack, lane) = (&packs[j / LANES], j % LANES);
             let record = self.layout.head() + j * self.layout.stride();
             for node in 1..=DEGREE {
-                let place = [profile.node(j, node), profile.parameters(), block.jet(node - 1)];
+                Lanes::scatter(pack.jet(node - 1), lane, &mut self.jet);
+                let place = [profile.node(j, node), profile.parameters(), &self.jet];
                 self.gradient.fill(0.0);
                 let diagonal = [[1.0, 0.0], [0.0, 1.0]]
                     .map(|axis| flow.add_gradient(place, &axis, (0.0, &axis), &mut self.gradient));
-                let weight = block.duration * GAUSS.weights[node];
+                let weight = pack.durations.0[lane] * GAUSS.weights[node];
                 row[record] += weight * (diagonal[0] + diagonal[1]);
                 super::add_scaled(&mut row[record + 1 + 2 * node..], weight, &self.gradient[..2]);
                 super::add_scaled(row, weight, &self.gradient[2..]);
@@ -133,7 +145,7 @@ impl Critical {
 
     /// Solves for `v` (side 0) or `w` (side 1).
     fn solve(&mut self, jacobian: &Jacobian, [cos, sin]: [f64; 2], side: usize) -> bool {
-        let (parts, d, count) = (self.multiplier.parts(), self.layout.dimension + 1, jacobian.blocks().len());
+        let (parts, d, count) = (self.multiplier.parts(), self.layout.dimension + 1, jacobian.intervals());
         let size = parts * d;
         // Entry (i, k) of the real form of a link's A or B.
         let entry = |link: usize, second: bool, i: usize, k: usize| {
@@ -182,29 +194,28 @@ impl Critical {
     fn differentiate(&mut self, flow: &mut Flow, jacobian: &mut Jacobian, profile: Profile) {
         let (layout, parts) = (self.layout, self.multiplier.parts());
         let (n, d) = (layout.dimension, layout.dimension + 1);
-        let (rows, blocks) = jacobian.rows_mut();
+        let (rows, packs) = jacobian.rows_mut();
         rows[..parts].iter_mut().for_each(|row| row.fill(0.0));
-        for (j, block) in blocks.iter().enumerate() {
-            let ends = |side: usize, part: usize| &self.solutions[side][(j * parts + part) * d..][..d];
-            for part in 0..parts {
-                let [v, w] = &mut self.stages;
-                v[part].fill(0.0);
-                block.add_response(0, ends(0, part), &mut v[part]);
-                for (index, entry) in w[part].iter_mut().enumerate() {
-                    *entry = -GAUSS.end[1 + index / n] * ends(1, part)[1 + index % n];
-                }
-                block.solve_transposed(&mut w[part]);
+        for j in 0..profile.intervals() {
+            let (pack, lane) = (&packs[j / LANES], j % LANES);
+            if lane == 0 {
+                self.find_stages(pack, j / LANES, profile.intervals());
             }
-            let record = layout.head() + j * layout.stride();
+            for (packed, stages) in self.packed.as_flattened().iter().zip(self.stages.as_flattened_mut()) {
+                Lanes::scatter(packed, lane, stages);
+            }
+            let (record, duration) = (layout.head() + j * layout.stride(), pack.durations.0[lane]);
             for stage in 0..DEGREE {
-                let place = [profile.node(j, stage + 1), profile.parameters(), block.jet(stage)];
+                Lanes::scatter(pack.jet(stage), lane, &mut self.jet);
+                let place = [profile.node(j, stage + 1), profile.parameters(), &self.jet];
                 for (left, right) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().take(parts * parts) {
                     let (v, w) =
                         (&self.stages[0][right][stage * n..][..n], &self.stages[1][left][stage * n..][..n]);
                     self.gradient.fill(0.0);
-                    let value = flow.add_gradient(place, w, (ends(0, right)[0], v), &mut self.gradient);
+                    let stretch = self.solutions[0][(j * parts + right) * d];
+                    let value = flow.add_gradient(place, w, (stretch, v), &mut self.gradient);
                     // The real and the imaginary part of conj(w) v.
-                    let factor = if left > right { -block.duration } else { block.duration };
+                    let factor = if left > right { -duration } else { duration };
                     let row = &mut rows[left ^ right];
                     row[record] += factor * value;
                     super::add_scaled(&mut row[record + d + stage * n..], factor, &self.gradient[..n]);
@@ -214,9 +225,25 @@ impl Critical {
         }
     }
 
+    /// Extends `v` and `w` from the mesh points to the stages of the pack at `index`, out of `count` intervals.
+    fn find_stages(&mut self, pack: &Pack, index: usize, count: usize) {
+        let (parts, n, [v, w]) = (self.multiplier.parts(), self.layout.dimension, &mut self.packed);
+        for part in 0..parts {
+            let start = |lane: usize| (interval_in(index, lane, count) * parts + part) * (n + 1);
+            Lanes::gather(&mut self.ends, |lane| &self.solutions[0][start(lane)..]);
+            v[part].fill(Lanes::ZERO);
+            pack.add_response(&self.ends, &mut v[part]);
+            Lanes::gather(&mut self.ends, |lane| &self.solutions[1][start(lane)..]);
+            for (position, entry) in w[part].iter_mut().enumerate() {
+                *entry = self.ends[1 + position % n] * -GAUSS.end[1 + position / n];
+            }
+            pack.matrix().solve_transposed(&mut w[part]);
+        }
+    }
+
     /// `dg/dθ = -conj(w[N-1]) B iμ v[0]`.
     fn by_angle(&self, jacobian: &Jacobian, [cos, sin]: [f64; 2]) -> [f64; 2] {
-        let (d, last) = (self.layout.dimension + 1, jacobian.blocks().len() - 1);
+        let (d, last) = (self.layout.dimension + 1, jacobian.intervals() - 1);
         let (v, w) = (&self.solutions[0], &self.solutions[1][last * 2 * d..]);
         let (mut re, mut im) = (0.0, 0.0);
         for i in 0..d {

@@ -1,7 +1,8 @@
 //! The vector field in the coordinates of a [`Chart`], each divided by its scale.
 
+use bifurc_algebra::{LANES, Lanes, Real, vectorized};
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::field::Linearizer;
+use bifurc_dynamics::field::LaneLinearizer;
 use bifurc_expr::FormEvaluator;
 
 use super::{Chart, Layout, add_scaled, dot};
@@ -14,13 +15,52 @@ pub struct Flow<'a> {
     pub layout: Layout,
     chart: Chart,
     scales: Vec<f64>,
-    linearizer: Linearizer<'a>,
+    linearizer: LaneLinearizer<'a>,
+    lanes: Place<Lanes>,
+    single: Place<f64>,
     gradient: Option<FormEvaluator<'a>>,
-    point: Vec<f64>,
-    /// The derivative of each variable by its scaled coordinate, and the inverses of those.
-    stretch: Vec<f64>,
-    shrink: Vec<f64>,
     arguments: Vec<f64>,
+}
+
+/// A point in the model's own variables.
+struct Place<R> {
+    point: Vec<R>,
+    /// The derivative of each variable by its scaled coordinate, and the inverses of those.
+    stretch: Vec<R>,
+    shrink: Vec<R>,
+}
+
+impl<R: Real> Place<R> {
+    fn new(layout: Layout) -> Self {
+        let ones = vec![R::from(1.0); layout.dimension];
+        Self {
+            point: vec![0.0.into(); layout.dimension + layout.parameters],
+            stretch: ones.clone(),
+            shrink: ones,
+        }
+    }
+
+    fn rescale(&mut self, scales: &[f64]) {
+        for (i, &scale) in scales.iter().enumerate() {
+            (self.stretch[i], self.shrink[i]) = (scale.into(), (1.0 / scale).into());
+        }
+    }
+
+    #[inline(always)]
+    fn move_to(&mut self, chart: &Chart, scales: &[f64], coordinates: &[R], parameters: &[f64]) {
+        for (i, &coordinate) in coordinates.iter().enumerate() {
+            self.point[i] = coordinate;
+            if chart.is_logarithmic(i) {
+                self.point[i] =
+                    coordinate.each(|coordinate| chart.value(i, coordinate.max(LOWEST_LOGARITHM)));
+                self.stretch[i] = self.point[i] * scales[i];
+                self.shrink[i] = R::from(1.0) / self.stretch[i];
+            }
+        }
+        for (entry, &parameter) in self.point[coordinates.len()..].iter_mut().zip(parameters) {
+            *entry = parameter.into();
+        }
+    }
 }
 
 impl<'a> Flow<'a> {
@@ -32,11 +72,10 @@ impl<'a> Flow<'a> {
             layout,
             chart: Chart::linear(n),
             scales: vec![1.0; n],
-            linearizer: Linearizer::new(field),
+            linearizer: LaneLinearizer::new(field),
+            lanes: Place::new(layout),
+            single: Place::new(layout),
             gradient: None,
-            point: vec![0.0; n + layout.parameters],
-            stretch: vec![1.0; n],
-            shrink: vec![1.0; n],
             arguments: vec![0.0; 2 * n + layout.parameters],
         }
     }
@@ -44,8 +83,8 @@ impl<'a> Flow<'a> {
     pub fn set_coordinates(&mut self, chart: &Chart, scales: &[f64]) {
         self.chart.clone_from(chart);
         self.scales.copy_from_slice(scales);
-        self.stretch.copy_from_slice(scales);
-        self.shrink.iter_mut().zip(scales).for_each(|(shrink, scale)| *shrink = 1.0 / scale);
+        self.lanes.rescale(scales);
+        self.single.rescale(scales);
     }
 
     pub fn scales(&self) -> &[f64] {
@@ -57,33 +96,46 @@ impl<'a> Flow<'a> {
         self.layout.dimension * (1 + self.layout.dimension + self.layout.parameters)
     }
 
-    /// Writes the jet at unscaled `coordinates`; false where the field is undefined.
-    pub fn evaluate(&mut self, coordinates: &[f64], parameters: &[f64], jet: &mut [f64]) -> bool {
+    /// Writes the jets at unscaled `coordinates`; false if the field is undefined in some lane.
+    pub fn evaluate(&mut self, coordinates: &[Lanes], parameters: &[f64], jet: &mut [Lanes]) -> bool {
+        let defined = vectorized(
+            #[inline(always)]
+            || {
+                self.lanes.move_to(&self.chart, &self.scales, coordinates, parameters);
+                let defined = self.linearizer.move_to(&self.lanes.point);
+                self.transform(jet);
+                defined
+            },
+        );
         let n = self.layout.dimension;
-        let raised = self.place(coordinates, parameters);
-        if !self.linearizer.move_to(&self.point) {
-            return false;
-        }
+        // A ratio of two vanishing variables does depend on how small they are.
+        let matters = |k: usize, lane: usize| {
+            let speed = || jet[..n].iter().map(|rate| rate.0[lane].powi(2)).sum::<f64>().sqrt();
+            coordinates[k].0[lane] < LOWEST_LOGARITHM
+                && (0..n).any(|i| jet[n + i * n + k].0[lane].abs() > 1e-9 * speed())
+        };
+        defined && !(0..n).any(|k| self.chart.is_logarithmic(k) && (0..LANES).any(|lane| matters(k, lane)))
+    }
+
+    /// Takes the last linearisation to scaled coordinates.
+    #[inline(always)]
+    fn transform(&self, jet: &mut [Lanes]) {
+        let (n, Place { stretch, shrink, .. }) = (self.layout.dimension, &self.lanes);
         let (rates, rest) = jet.split_at_mut(n);
         let (jacobian, by_parameters) = rest.split_at_mut(n * n);
         let (values, entries) = (self.linearizer.rates(), self.linearizer.jacobian());
-        for (i, row) in jacobian.chunks_exact_mut(n).enumerate() {
-            let shrink = self.shrink[i];
-            rates[i] = values[i] * shrink;
+        for i in 0..n {
+            rates[i] = values[i] * shrink[i];
             for (position, k) in self.field.pattern().row(i) {
-                row[k] = entries[position] * shrink * self.stretch[k];
+                jacobian[i * n + k] = entries[position] * shrink[i] * stretch[k];
             }
             if self.chart.is_logarithmic(i) {
-                row[i] -= rates[i] * self.scales[i];
+                jacobian[i * n + i] = jacobian[i * n + i] - rates[i] * self.scales[i];
+            }
+            for parameter in 0..self.layout.parameters {
+                by_parameters[parameter * n + i] = self.linearizer.by_parameter(parameter)[i] * shrink[i];
             }
         }
-        for (parameter, column) in by_parameters.chunks_exact_mut(n).enumerate() {
-            let derivatives = self.linearizer.by_parameter(parameter).iter().zip(&self.shrink);
-            column.iter_mut().zip(derivatives).for_each(|(entry, (value, shrink))| *entry = value * shrink);
-        }
-        // A ratio of two vanishing variables does depend on how small they are.
-        let matters = |k: usize| (0..n).any(|i| jacobian[i * n + k].abs() > 1e-9 * dot(rates, rates).sqrt());
-        !raised || !(0..n).any(|k| self.is_raised(k, coordinates) && matters(k))
     }
 
     /// Adds to `gradient` that of `wᵀ (J v + θ f)` by the scaled coordinates and then the parameters, and
@@ -96,15 +148,16 @@ impl<'a> Flow<'a> {
         gradient: &mut [f64],
     ) -> f64 {
         let n = self.layout.dimension;
-        self.place(coordinates, parameters);
+        self.single.move_to(&self.chart, &self.scales, coordinates, parameters);
+        let Place { point, stretch, shrink } = &self.single;
         for i in 0..n {
-            self.arguments[i] = w[i] * self.shrink[i];
-            self.arguments[n + i] = v[i] * self.stretch[i];
+            self.arguments[i] = w[i] * shrink[i];
+            self.arguments[n + i] = v[i] * stretch[i];
         }
         let form = self.gradient.get_or_insert_with(|| self.field.gradient().evaluator(()));
-        form.move_to(&self.point);
+        form.move_to(point);
         for (k, second) in form.apply(&[&self.arguments]).iter().enumerate() {
-            gradient[k] += second * self.stretch.get(k).unwrap_or(&1.0);
+            gradient[k] += second * stretch.get(k).unwrap_or(&1.0);
         }
         let (jacobian, by_parameters) = jet[n..].split_at(n * n);
         let mut value = theta * dot(w, &jet[..n]);
@@ -124,26 +177,5 @@ impl<'a> Flow<'a> {
             }
         }
         value
-    }
-
-    fn is_raised(&self, variable: usize, coordinates: &[f64]) -> bool {
-        self.chart.is_logarithmic(variable) && coordinates[variable] < LOWEST_LOGARITHM
-    }
-
-    /// Sets the point in the model's own variables; true if some logarithm had to be raised.
-    #[inline]
-    fn place(&mut self, coordinates: &[f64], parameters: &[f64]) -> bool {
-        let mut raised = false;
-        for (i, &coordinate) in coordinates.iter().enumerate() {
-            self.point[i] = coordinate;
-            if self.chart.is_logarithmic(i) {
-                raised |= coordinate < LOWEST_LOGARITHM;
-                self.point[i] = self.chart.value(i, coordinate.max(LOWEST_LOGARITHM));
-                self.stretch[i] = self.point[i] * self.scales[i];
-                self.shrink[i] = 1.0 / self.stretch[i];
-            }
-        }
-        self.point[coordinates.len()..].copy_from_slice(parameters);
-        raised
     }
 }

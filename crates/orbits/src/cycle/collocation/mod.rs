@@ -3,26 +3,28 @@
 //! The innermost loops are `while` loops over indices, since a build for tests does not inline iterators and
 //! would be many times slower.
 
-mod block;
 mod chain;
 mod chart;
 mod critical;
-mod elimination;
 mod flow;
 mod frame;
 mod jacobian;
 mod mesh;
+mod pack;
 mod profile;
 mod scheme;
 mod system;
 #[cfg(test)]
 mod tests;
 
-pub(super) use block::Block;
+use bifurc_algebra::{Real, Vector};
+
 pub(super) use chart::Chart;
 pub(super) use critical::Multiplier;
 pub(super) use flow::Flow;
 pub(super) use frame::Frame;
+pub(super) use jacobian::interval_in;
+pub(super) use pack::Pack;
 pub(super) use profile::{Layout, Profile, position};
 pub(super) use scheme::{DEGREE, GAUSS, NODES, RADAU};
 pub(super) use system::{Condition, CycleSystem};
@@ -48,10 +50,30 @@ pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+/// The least and the greatest of each of `dimension` components. `values` comes in rows of `width`, each of
+/// which holds whole states after its first `skipped` entries.
+pub(super) fn bounds(values: &[f64], width: usize, skipped: usize, dimension: usize) -> Vector<[f64; 2]> {
+    // Row against row, so that no comparison waits for the one before it.
+    let mut columns = vec![f64::INFINITY; 2 * width];
+    let (low, high) = columns.split_at_mut(width);
+    high.fill(f64::NEG_INFINITY);
+    for row in values.chunks(width) {
+        for ((low, high), &x) in low.iter_mut().zip(&mut *high).zip(row) {
+            (*low, *high) = (x.smaller(*low), x.larger(*high));
+        }
+    }
+    let fold = |columns: &[f64], first: usize, pick: fn(f64, f64) -> f64| {
+        columns[first..].iter().step_by(dimension).fold(columns[first], |best, &x| pick(x, best))
+    };
+    (skipped..skipped + dimension).map(|i| [fold(low, i, f64::smaller), fold(high, i, f64::larger)]).collect()
+}
+
 /// Scales `vector` to length 1, and returns the length that it had.
+#[inline(always)]
 pub(super) fn normalize(vector: &mut [f64]) -> f64 {
     let length = dot(vector, vector).sqrt();
-    vector.iter_mut().for_each(|entry| *entry /= length);
+    let inverse = 1.0 / length;
+    vector.iter_mut().for_each(|entry| *entry *= inverse);
     length
 }
 

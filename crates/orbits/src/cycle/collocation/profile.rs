@@ -148,24 +148,14 @@ impl<'a> Profile<'a> {
 
     /// The least and the greatest value of each component at the nodes.
     pub fn bounds(self) -> bifurc_algebra::Vector<[f64; 2]> {
-        let mut bounds: bifurc_algebra::Vector<_> = self.node(0, 0).iter().map(|&x| [x, x]).collect();
-        let all = &mut bounds[..];
-        for record in self.records() {
-            for state in record[1..].chunks_exact(all.len()) {
-                for ([low, high], &x) in all.iter_mut().zip(state) {
-                    *low = if x < *low { x } else { *low };
-                    *high = if x > *high { x } else { *high };
-                }
-            }
-        }
-        bounds
+        super::bounds(&self.u[self.layout.head()..], self.layout.stride(), 1, self.layout.dimension)
     }
 }
 
 /// The interval that holds `time`, taken modulo the period, and the fraction of it that has passed.
 pub fn position(times: &[f64], time: f64) -> (usize, f64) {
     let intervals = times.len() - 1;
-    let time = time.rem_euclid(times[intervals]);
+    let time = if (0.0..times[intervals]).contains(&time) { time } else { time.rem_euclid(times[intervals]) };
     let interval = times.partition_point(|&start| start <= time).clamp(1, intervals) - 1;
     (interval, (time - times[interval]) / (times[interval + 1] - times[interval]))
 }

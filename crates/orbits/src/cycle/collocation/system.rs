@@ -11,7 +11,7 @@ use super::frame::RIGIDITY;
 use super::jacobian::Jacobian;
 use super::mesh::{self, Demand};
 use super::scheme::NODES;
-use super::{Block, Chart, Flow, Frame, Layout, Multiplier, Profile, generic_entry};
+use super::{Chart, Flow, Frame, Layout, Multiplier, Pack, Profile, generic_entry};
 use crate::cycle::saddle;
 
 /// What singles out a curve among the cycles.
@@ -61,7 +61,7 @@ impl<'a> CycleSystem<'a> {
         let (layout, mut flow) = (frame.layout, Flow::new(field));
         flow.set_coordinates(&frame.chart, &frame.scales.uniform);
         let critical = match condition {
-            Condition::Critical(multiplier) => Some(Critical::new(multiplier, layout)),
+            Condition::Critical(multiplier) => Some(Critical::new(multiplier, &flow)),
             _ => None,
         };
         let jacobian = Jacobian::new(layout, condition.free(layout));
@@ -92,9 +92,9 @@ impl<'a> CycleSystem<'a> {
         free.filter_map(|unknown| Some(Limit { unknown, range: range(unknown)? })).collect()
     }
 
-    /// The flow, and the blocks of the last linearisation.
-    pub fn linearization(&mut self) -> (&mut Flow<'a>, &[Block]) {
-        (&mut self.flow, self.jacobian.blocks())
+    /// The flow, and the packs of the last linearisation.
+    pub fn linearization(&mut self) -> (&mut Flow<'a>, &[Pack]) {
+        (&mut self.flow, self.jacobian.packs())
     }
 
     /// Linearises the collocation equations alone, which is enough for multipliers.
@@ -203,7 +203,7 @@ impl<'a> CycleSystem<'a> {
     }
 
     fn demand(&self, frame: &Frame, profile: Profile) -> Demand {
-        let stiffness = self.jacobian.blocks().iter().map(Block::stiffness).fold(0.0, f64::max);
+        let stiffness = self.jacobian.packs().iter().map(Pack::stiffness).fold(0.0, f64::max);
         let mut demand = Demand::new(frame, profile, stiffness);
         // The multiplier of a planar cycle is an integral, and a homoclinic orbit has none.
         if profile.layout.dimension > 2 && self.condition != Condition::Homoclinic {
@@ -264,13 +264,14 @@ impl DefiningSystem for CycleSystem<'_> {
         {
             return false;
         }
-        let (rows, blocks) = self.jacobian.rows_mut();
+        let (rows, packs) = self.jacobian.rows_mut();
         if self.condition == Condition::Homoclinic {
             let period = profile.period();
             conditions[0] = (period / self.frame.period).ln();
             rows[0].fill(0.0);
             let durations = rows[0][layout.head()..].iter_mut().step_by(layout.stride());
-            durations.zip(blocks).for_each(|(entry, block)| *entry = block.duration / period);
+            let known = packs.iter().flat_map(|pack| pack.durations.0);
+            durations.zip(known).for_each(|(entry, duration)| *entry = duration / period);
         }
         let last = rows.len() - 1;
         rows[last].copy_from_slice(row);

@@ -3,9 +3,9 @@
 mod product;
 mod variational;
 
-use bifurc_algebra::Complex;
+use bifurc_algebra::{Complex, Lanes};
 
-use super::collocation::{Block, DEGREE, Flow, GAUSS, Profile};
+use super::collocation::{DEGREE, Flow, GAUSS, Pack, Profile};
 use product::Polar;
 use variational::Variational;
 
@@ -57,17 +57,22 @@ impl<'a> Floquet<'a> {
         Self { variational: Variational::new(flow) }
     }
 
-    /// The multipliers of the cycle at which `blocks` were factored; `None` if they fail their check.
-    pub fn multipliers(
-        &mut self,
-        flow: &mut Flow,
-        blocks: &[Block],
-        profile: Profile,
-    ) -> Option<Multipliers> {
-        let volume = divergence_integral(blocks, profile.layout.dimension);
+    /// The logarithm of the factor by which solutions beside `profile` move away from it in one turn. It need not
+    /// be a cycle, but must nearly close. `None` if the direction of the flow is not nearly kept.
+    pub fn expansion(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<f64> {
+        if profile.layout.dimension == 2 {
+            return Some(divergence_integral(packs, profile));
+        }
+        let (trivial, others) = self.variational.transfers(flow, packs, profile)?.eigenvalues()?;
+        others.first().filter(|_| (trivial - 1.0).abs() < 0.2).map(|greatest| greatest.exponent)
+    }
+
+    /// The multipliers of the cycle at which `packs` were factored; `None` if they fail their check.
+    pub fn multipliers(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<Multipliers> {
+        let volume = divergence_integral(packs, profile);
         let (trivial, mut others) = match profile.layout.dimension {
             2 => (1.0, vec![Polar { exponent: volume, phase: Complex::real(1.0) }]),
-            _ => self.variational.transfers(flow, blocks, profile)?.eigenvalues()?,
+            _ => self.variational.transfers(flow, packs, profile)?.eigenvalues()?,
         };
         // By Liouville's formula the product of all is exp(∫ div f), which gives the smallest to full
         // accuracy however stiff its decay.
@@ -86,11 +91,15 @@ impl<'a> Floquet<'a> {
     }
 }
 
-fn divergence_integral(blocks: &[Block], n: usize) -> f64 {
-    let weights = &GAUSS.weights[1..];
-    let over = |block: &Block| {
-        let trace = |stage| block.jet(stage)[n..][..n * n].iter().step_by(n + 1).sum::<f64>();
-        block.duration * (0..DEGREE).map(|stage| weights[stage] * trace(stage)).sum::<f64>()
+fn divergence_integral(packs: &[Pack], profile: Profile) -> f64 {
+    let over = |pack: &Pack| {
+        let mut mean = Lanes::ZERO;
+        for stage in 0..DEGREE {
+            let diagonal = pack.jacobian(stage).iter().step_by(profile.layout.dimension + 1);
+            mean =
+                mean + diagonal.fold(Lanes::ZERO, |trace, &entry| trace + entry) * GAUSS.weights[stage + 1];
+        }
+        (mean * pack.durations).0
     };
-    blocks.iter().map(over).sum()
+    packs.iter().flat_map(over).take(profile.intervals()).sum()
 }

@@ -40,15 +40,16 @@ pub struct Product {
 }
 
 impl Product {
-    pub fn clear(&mut self, dimension: usize) {
+    /// Makes room for `count` factors.
+    pub fn reset(&mut self, dimension: usize, count: usize) {
         self.dimension = dimension;
-        self.factors.clear();
+        self.factors.resize(count * dimension * (dimension + 1), 0.0);
     }
 
-    pub fn push(&mut self, direction: &[f64], entry: impl Fn(usize, usize) -> f64) {
-        let (n, length) = (self.dimension, dot(direction, direction).sqrt());
-        self.factors.extend(direction.iter().map(|component| component / length));
-        (0..n).for_each(|i| self.factors.extend((0..n).map(|k| entry(i, k))));
+    /// `d[j]`, then the rows of `Φ[j]`.
+    pub fn factor_mut(&mut self, j: usize) -> &mut [f64] {
+        let length = self.dimension * (self.dimension + 1);
+        &mut self.factors[j * length..][..length]
     }
 
     /// Replaces the direction after each factor that is `damping` by the image of the one before it, which
@@ -97,21 +98,30 @@ impl Product {
     }
 
     fn sweep(&mut self) {
-        let n = self.dimension;
+        match self.dimension {
+            3 => self.sweep_kernel(3),
+            4 => self.sweep_kernel(4),
+            n => self.sweep_kernel(n),
+        }
+    }
+
+    #[inline(always)]
+    fn sweep_kernel(&mut self, n: usize) {
         self.start.clone_from(&self.basis);
         let stride = n * (n + 1);
         for (j, triangle) in self.triangles.chunks_exact_mut(n * n).enumerate() {
             let matrix = &self.factors[j * stride + n..][..n * n];
-            for (image, vector) in self.image.chunks_exact_mut(n).zip(self.basis.chunks_exact(n)) {
-                image
-                    .iter_mut()
-                    .zip(matrix.chunks_exact(n))
-                    .for_each(|(entry, row)| *entry = dot(row, vector));
+            let images = &mut self.image[..n * n];
+            for (image, vector) in images.chunks_exact_mut(n).zip(self.basis[..n * n].chunks_exact(n)) {
+                for (entry, row) in image.iter_mut().zip(matrix.chunks_exact(n)) {
+                    *entry = dot(row, vector);
+                }
             }
-            let next = &self.factors[(j + 1) * stride % self.factors.len()..][..n];
-            let along = dot(next, &self.image);
-            self.image[..n].copy_from_slice(next);
-            orthonormalize(n, &mut self.image, triangle);
+            let next = self.factors.get((j + 1) * stride..).filter(|rest| !rest.is_empty());
+            let next = &next.unwrap_or(&self.factors)[..n];
+            let along = dot(next, images);
+            images[..n].copy_from_slice(next);
+            orthonormalize(n, images, triangle);
             triangle[0] = along;
             std::mem::swap(&mut self.basis, &mut self.image);
         }
@@ -177,6 +187,7 @@ impl Product {
 }
 
 /// Gram-Schmidt, twice over, on the rows of `vectors`. Column `k` of `triangle` holds what row `k` was.
+#[inline(always)]
 fn orthonormalize(n: usize, vectors: &mut [f64], triangle: &mut [f64]) {
     triangle.fill(0.0);
     for k in 1..n {
@@ -217,12 +228,16 @@ mod tests {
             rows
         };
         let mut product = Product::default();
-        product.clear(N);
+        product.reset(N, COUNT);
         for j in 0..COUNT {
             let (from, to) = (rotation(j), rotation(j + 1));
-            product.push(&from[..N], |i, k| {
+            let entry = |i: usize, k: usize| -> f64 {
                 (0..N * N).map(|m| to[m / N * N + i] * triangular[m / N][m % N] * from[m % N * N + k]).sum()
-            });
+            };
+            let matrix = (0..N * N).map(|index| entry(index / N, index % N));
+            product
+                .factor_mut(j)
+                .copy_from_slice(&from[..N].iter().copied().chain(matrix).collect::<Vec<_>>());
         }
         let (trivial, others) = product.eigenvalues().unwrap();
         assert!((trivial - 1.0).abs() < 1e-9);

@@ -4,10 +4,11 @@
 //! need not do so, and Gauss collocation turns a fast decay or growth into none, so such an interval is
 //! crossed again in steps of Radau IIA.
 
+use bifurc_algebra::{Complex, LANES, Lanes, Real, Truth};
 use bifurc_dynamics::linalg::Spectrum;
 
 use super::product::Product;
-use crate::cycle::collocation::{Block, DEGREE, Flow, GAUSS, Profile, RADAU};
+use crate::cycle::collocation::{DEGREE, Flow, GAUSS, Pack, Profile, RADAU, interval_in, normalize};
 
 /// The greatest `|hλ|` of one step. The exponent of such a mode is then right to about 1e-6.
 const RESOLVED: f64 = 3.0;
@@ -28,16 +29,53 @@ struct Stiffness {
     lasting: f64,
 }
 
+impl Stiffness {
+    fn include(&mut self, eigenvalues: &[Complex], duration: f64) {
+        if let [.., next, _] = eigenvalues {
+            self.next_decay = self.next_decay.max(-next.re * duration);
+        }
+        for &eigenvalue in eigenvalues {
+            let z = eigenvalue * duration;
+            self.decay = self.decay.max(-z.re);
+            self.growth = self.growth.max(z.re);
+            if z.re > -DECAY {
+                self.lasting = self.lasting.max(z.abs());
+            }
+        }
+    }
+}
+
+/// A stretch of the cycle with a transfer matrix of its own: an interval, or one of its `parts`.
+#[derive(Clone, Copy)]
+struct Leg {
+    interval: usize,
+    part: f64,
+    parts: f64,
+    very_stiff: bool,
+}
+
+impl Leg {
+    /// The fraction of the interval that has passed at the fraction `s` of the leg.
+    fn at(self, s: f64) -> f64 {
+        (self.part + s) / self.parts
+    }
+}
+
 pub struct Variational<'a> {
     spectrum: Spectrum<'a>,
     product: Product,
-    step: Block,
     stiffness: Vec<Stiffness>,
-    /// For each factor of the product, whether some mode all but dies out in it.
+    legs: Vec<Leg>,
+    /// For each leg, whether some mode all but dies out in it.
     damping: Vec<bool>,
-    entries: Vec<f64>,
-    state: Vec<f64>,
-    jet: Vec<f64>,
+    /// The positions of the legs that are crossed again.
+    stiff: Vec<usize>,
+    steps: Option<Pack>,
+    entries: Vec<Lanes>,
+    /// The state in each lane, one after the other.
+    states: Vec<f64>,
+    state: Vec<Lanes>,
+    jet: Vec<Lanes>,
 }
 
 impl<'a> Variational<'a> {
@@ -46,104 +84,153 @@ impl<'a> Variational<'a> {
         Self {
             spectrum: Spectrum::new(pattern),
             product: Product::default(),
-            step: Block::new(flow),
             stiffness: Vec::new(),
+            legs: Vec::new(),
             damping: Vec::new(),
-            entries: vec![0.0; pattern.len()],
-            state: vec![0.0; pattern.size()],
-            jet: vec![0.0; flow.jet_length()],
+            stiff: Vec::new(),
+            steps: None,
+            entries: vec![Lanes::ZERO; pattern.len()],
+            states: vec![0.0; LANES * pattern.size()],
+            state: vec![Lanes::ZERO; pattern.size()],
+            jet: vec![Lanes::ZERO; flow.jet_length()],
         }
     }
 
-    pub fn transfers(&mut self, flow: &mut Flow, blocks: &[Block], profile: Profile) -> Option<&mut Product> {
-        let n = profile.layout.dimension;
+    pub fn transfers(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<&mut Product> {
         self.stiffness.clear();
-        for block in blocks {
-            let stiffness = self.measure(flow, block)?;
-            self.stiffness.push(stiffness);
+        for pack in packs {
+            let stiffness = self.measure(flow, pack)?;
+            self.stiffness.extend(stiffness);
         }
+        self.stiffness.truncate(profile.intervals());
+        self.divide(packs, profile)?;
+        self.product.reset(profile.layout.dimension, self.legs.len());
+        self.find_directions(flow, profile)?;
+        for (position, leg) in self.legs.iter().enumerate().filter(|(_, leg)| leg.parts == 1.0) {
+            copy_transfer(
+                &packs[leg.interval / LANES],
+                leg.interval % LANES,
+                self.product.factor_mut(position),
+            );
+        }
+        self.cross_stiff_legs(flow, packs, profile)?;
+        self.product.smooth_directions(&self.damping);
+        Some(&mut self.product)
+    }
+
+    /// Divides the intervals into legs that resolve every mode that matters.
+    fn divide(&mut self, packs: &[Pack], profile: Profile) -> Option<()> {
         // A decay matters only as far as growth elsewhere on the cycle can undo it, which it cannot for a mode
         // that is much the fastest everywhere.
         let growth: f64 = self.stiffness.iter().map(|stiffness| stiffness.growth).sum();
         let relevant = (10.0 * growth).min(2.0 * growth + 2000.0) / profile.period();
         let is_apart = self.stiffness.iter().all(|z| z.decay >= 3.0 * z.next_decay.max(z.growth));
-        let mut budget = MAX_STEPS;
-        self.product.clear(n);
+        self.legs.clear();
         self.damping.clear();
-        for (j, block) in blocks.iter().enumerate() {
-            let Stiffness { decay, next_decay, lasting, .. } = self.stiffness[j];
-            let undone = (if is_apart { next_decay } else { decay }).min(relevant * block.duration);
-            let reach = lasting.max(decay.min(DECAY)).max(undone);
-            let before = self.stiffness[(j + blocks.len() - 1) % blocks.len()];
+        self.stiff.clear();
+        let mut before = self.stiffness[self.stiffness.len() - 1];
+        for (interval, &here) in self.stiffness.iter().enumerate() {
+            let Stiffness { decay, next_decay, lasting, .. } = here;
+            let undone =
+                (if is_apart { next_decay } else { decay }).min(relevant * duration(packs, interval));
+            let parts = (lasting.max(decay.min(DECAY)).max(undone) / RESOLVED).ceil().max(1.0);
             let very_stiff = decay.max(lasting).max(before.decay) > VERY_STIFF;
-            if reach <= RESOLVED {
-                self.find_direction(flow, profile, (j, 0.0), very_stiff)?;
-                self.product.push(&self.jet[..n], |i, k| block.transfer(&GAUSS, i, k + 1));
-                self.damping.push(false);
-                continue;
+            (self.stiff.len() as f64 + parts <= MAX_STEPS).then_some(())?;
+            for part in 0..parts as usize {
+                self.stiff.extend((parts > 1.0).then_some(self.legs.len()));
+                self.legs.push(Leg { interval, part: part as f64, parts, very_stiff });
+                self.damping.push(decay > 2.0 * RESOLVED * parts);
             }
-            let steps = (reach / RESOLVED).ceil();
-            budget -= steps;
-            (budget >= 0.0).then_some(())?;
-            self.step.duration = block.duration / steps;
-            for step in 0..steps as usize {
-                for (jet, node) in self.step.jets.chunks_exact_mut(flow.jet_length()).zip(&RADAU.nodes[1..]) {
-                    profile.state(j, (step as f64 + node) / steps, &mut self.state);
-                    flow.evaluate(&self.state, profile.parameters(), jet).then_some(())?;
+            before = here;
+        }
+        Some(())
+    }
+
+    /// Gives each factor the direction of the flow at the start of its leg.
+    fn find_directions(&mut self, flow: &mut Flow, profile: Profile) -> Option<()> {
+        let (n, count) = (profile.layout.dimension, self.legs.len());
+        for (index, legs) in self.legs.chunks(LANES).enumerate() {
+            if !legs.iter().all(|leg| leg.very_stiff) {
+                let leg = |lane: usize| self.legs[interval_in(index, lane, count)];
+                sample(profile, &leg, 0.0, &mut self.states, &mut self.state);
+                flow.evaluate(&self.state, profile.parameters(), &mut self.jet).then_some(())?;
+            }
+            for (lane, leg) in legs.iter().enumerate() {
+                let direction = &mut self.product.factor_mut(index * LANES + lane)[..n];
+                if leg.very_stiff {
+                    profile.combine(leg.interval, &GAUSS.slope_basis(leg.at(0.0)), direction);
+                    direction.iter_mut().zip(flow.scales()).for_each(|(slope, scale)| *slope /= scale);
+                } else {
+                    Lanes::scatter(&self.jet, lane, direction);
                 }
-                self.step.factor(&RADAU, &[]).then_some(())?;
-                self.find_direction(flow, profile, (j, step as f64 / steps), very_stiff)?;
-                self.product.push(&self.jet[..n], |i, k| self.step.transfer(&RADAU, i, k + 1));
-                self.damping.push(decay > 2.0 * RESOLVED * steps);
+                normalize(direction);
             }
         }
-        self.product.smooth_directions(&self.damping);
-        Some(&mut self.product)
+        Some(())
     }
 
-    /// Leaves the direction of the flow, at a fraction of an interval, at the start of `self.jet`.
-    fn find_direction(
-        &mut self,
-        flow: &mut Flow,
-        profile: Profile,
-        at: (usize, f64),
-        very_stiff: bool,
-    ) -> Option<()> {
-        if very_stiff {
-            profile.combine(at.0, &GAUSS.slope_basis(at.1), &mut self.jet);
-            self.jet.iter_mut().zip(flow.scales()).for_each(|(slope, scale)| *slope /= scale);
-            return Some(());
+    fn cross_stiff_legs(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<()> {
+        let n = profile.layout.dimension;
+        for (index, positions) in self.stiff.chunks(LANES).enumerate() {
+            let steps = self.steps.get_or_insert_with(|| Pack::new(flow, 0));
+            let leg = |lane: usize| self.legs[self.stiff[interval_in(index, lane, self.stiff.len())]];
+            steps.durations = Lanes::from_fn(|lane| duration(packs, leg(lane).interval) / leg(lane).parts);
+            for (stage, &node) in steps.nodes.chunks_exact_mut(n).zip(&RADAU.nodes).skip(1) {
+                sample(profile, &leg, node, &mut self.states, stage);
+            }
+            steps.factor(flow, &RADAU, profile.parameters(), &[]).then_some(())?;
+            for (lane, &position) in positions.iter().enumerate() {
+                copy_transfer(steps, lane, self.product.factor_mut(position));
+            }
         }
-        profile.state(at.0, at.1, &mut self.state);
-        flow.evaluate(&self.state, profile.parameters(), &mut self.jet).then_some(())
+        Some(())
     }
 
-    fn measure(&mut self, flow: &Flow, block: &Block) -> Option<Stiffness> {
+    fn measure(&mut self, flow: &Flow, pack: &Pack) -> Option<[Stiffness; LANES]> {
         let (n, pattern) = (flow.layout.dimension, flow.field.pattern());
-        let mut stiffness = Stiffness::default();
+        let mut stiffness = [Stiffness::default(); LANES];
         for stage in [1, DEGREE - 2] {
-            let jacobian = &block.jet(stage)[n..][..n * n];
+            let jacobian = pack.jacobian(stage);
             let row_sums =
-                jacobian.chunks_exact(n).map(|row| row.iter().map(|entry| entry.abs()).sum::<f64>());
-            if block.duration * row_sums.fold(0.0, f64::max) <= RESOLVED {
+                jacobian.chunks_exact(n).map(|row| row.iter().fold(Lanes::ZERO, |sum, x| sum + x.abs()));
+            let suspect = !(pack.durations * row_sums.fold(Lanes::ZERO, Lanes::larger)).at_most(RESOLVED);
+            if !suspect.any() {
                 continue;
             }
             for i in 0..n {
                 pattern.row(i).for_each(|(position, k)| self.entries[position] = jacobian[i * n + k]);
             }
-            let eigenvalues = self.spectrum.compute(&self.entries)?;
-            if let [.., next, _] = eigenvalues {
-                stiffness.next_decay = stiffness.next_decay.max(-next.re * block.duration);
-            }
-            for &eigenvalue in eigenvalues {
-                let z = eigenvalue * block.duration;
-                stiffness.decay = stiffness.decay.max(-z.re);
-                stiffness.growth = stiffness.growth.max(z.re);
-                if z.re > -DECAY {
-                    stiffness.lasting = stiffness.lasting.max(z.abs());
-                }
-            }
+            let mut left = suspect;
+            self.spectrum.compute_lanes(&self.entries, suspect, &mut |lane, eigenvalues, _| {
+                stiffness[lane].include(eigenvalues, pack.durations.0[lane]);
+                left.set(lane, false);
+            });
+            (!left.any()).then_some(())?;
         }
         Some(stiffness)
+    }
+}
+
+fn duration(packs: &[Pack], interval: usize) -> f64 {
+    packs[interval / LANES].durations.0[interval % LANES]
+}
+
+/// Writes to `state` the states at the fraction `s` of each lane's leg, by way of `scratch`.
+fn sample(profile: Profile, leg: &impl Fn(usize) -> Leg, s: f64, scratch: &mut [f64], state: &mut [Lanes]) {
+    let n = state.len();
+    for (lane, out) in scratch.chunks_exact_mut(n).enumerate() {
+        match (leg(lane).interval, leg(lane).at(s)) {
+            (interval, 0.0) => out.copy_from_slice(profile.node(interval, 0)),
+            (interval, fraction) => profile.state(interval, fraction, out),
+        }
+    }
+    Lanes::gather(state, |lane| &scratch[lane * n..]);
+}
+
+/// Writes the matrix of a factor, which follows its direction.
+fn copy_transfer(pack: &Pack, lane: usize, factor: &mut [f64]) {
+    let n = factor.len().isqrt();
+    for (i, row) in factor[n..].chunks_exact_mut(n).enumerate() {
+        Lanes::scatter(&pack.transfers(i)[1..], lane, row);
     }
 }

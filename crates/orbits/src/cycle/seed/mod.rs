@@ -2,6 +2,7 @@
 
 mod departure;
 mod probe;
+mod record;
 mod simulation;
 
 use std::sync::Arc;

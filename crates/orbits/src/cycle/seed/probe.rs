@@ -1,7 +1,6 @@
 //! Where simulations start.
 
 use bifurc_dynamics::VectorField;
-use rayon::prelude::*;
 
 use super::simulation::Simulator;
 use crate::cycle::Cycle;
@@ -26,9 +25,7 @@ pub fn simulate(field: &VectorField, probes: &[Probe], parameter: usize) -> Vec<
     let starts = probes.iter().flat_map(|probe| starts(field, probe));
     let runs: Vec<(Vec<f64>, f64)> =
         starts.flat_map(|start| directions.iter().map(move |&way| (start.clone(), way))).collect();
-    runs.par_iter()
-        .filter_map(|(start, direction)| simulator.limit_cycle(start, *direction, parameter))
-        .collect()
+    simulator.limit_cycles(&runs, parameter)
 }
 
 /// Points to simulate from: the initial state, each side of each unstable equilibrium, and two in the domain.

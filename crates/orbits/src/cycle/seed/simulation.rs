@@ -3,22 +3,35 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use bifurc_algebra::{LANES, Lanes, Mask, Truth};
 use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Node, Point};
 use bifurc_dynamics::field::Linearizer;
 use bifurc_dynamics::linalg::Spectrum;
+use rayon::prelude::*;
 
+use super::record::{Record, TOLERANCE};
 use crate::cycle::Cycle;
-use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout};
-use crate::integrate::{Flow, Request};
+use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile};
+use crate::cycle::floquet::Floquet;
+use crate::integrate::{Ensemble, Flow, Request};
 
-const TOLERANCE: f64 = 1e-6;
 /// The solution is looked at after this many steps, and then whenever their number has doubled.
 const FIRST_LOOK: usize = 250;
 const MAX_STEPS: usize = 4000;
-const SAMPLES_PER_STEP: usize = 4;
-/// A solution nearly repeats if it returns to within this part of its swing.
-const RETURN: f64 = 0.01;
+const FRACTIONS: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
+const SAMPLES_PER_STEP: usize = FRACTIONS.len();
+/// The longest solution, in units of its fastest time scale at the start.
+const DURATION: f64 = 1e9;
+/// The explicit method does not suit a solution if more than this share of its steps are stiff, or if it has
+/// rejected this many more steps than it took.
+const STIFF_SHARE: f64 = 0.25;
+const REJECTIONS: usize = 40;
+/// A solution is not settling on a cycle if its last loop drives its neighbours away by this factor.
+const REPELLING: f64 = 10.0;
+
+/// A point to start from, and 1 or -1 for forwards or backwards in time.
+pub type Run = (Vec<f64>, f64);
 
 pub struct Simulator<'a> {
     field: &'a VectorField,
@@ -31,40 +44,63 @@ impl<'a> Simulator<'a> {
         Self { field, flow: Flow::of(field.system()), faces: Chart::invariant_faces(field) }
     }
 
+    /// The cycles that the solutions tend to, in the order of `runs`, as members of families over `parameter`.
+    pub fn limit_cycles(&self, runs: &[Run], parameter: usize) -> Vec<Cycle> {
+        let watch = |(start, direction): &'_ Run| Watch::new(self, start, *direction, parameter);
+        let batch = |runs: &[Run]| {
+            let mut watches: Vec<Watch> = runs.iter().filter_map(watch).collect();
+            if self.flow.is_smooth() && !watches.is_empty() {
+                self.follow_together(&mut watches);
+            }
+            watches.into_par_iter().filter_map(|watch| watch.finish())
+        };
+        runs.par_chunks(LANES).with_max_len(1).flat_map(batch).collect()
+    }
+
     /// The cycle that the solution from the point `start` tends to, forwards (`direction` 1) or backwards
     /// (-1) in time, as a member of the family over `parameter`.
     pub fn limit_cycle(&self, start: &[f64], direction: f64, parameter: usize) -> Option<Cycle> {
-        let (n, mut linearizer) = (self.field.dimension(), Linearizer::new(self.field));
-        linearizer.move_to(start).then_some(())?;
-        let mut spectrum = Spectrum::new(self.field.pattern());
-        let rate = spectrum.compute(linearizer.jacobian())?.iter().map(|z| z.abs()).fold(0.0, f64::max);
-        let duration = Some(direction * 1e9 / rate).filter(|duration| duration.is_finite())?;
-        let mut record = Record { dimension: n, times: Vec::new(), states: Vec::new() };
-        let (mut look, mut found) = (FIRST_LOOK, None);
-        let request = Request { start, duration, tolerance: TOLERANCE, max_steps: MAX_STEPS + 1 };
-        self.flow.integrate(request, &mut |step| {
-            for sample in 1..=SAMPLES_PER_STEP {
-                let (fraction, filled) = (sample as f64 / SAMPLES_PER_STEP as f64, record.states.len());
-                record.times.push(step.time_at(fraction));
-                record.states.resize(filled + n, 0.0);
-                step.interpolate(fraction, &mut record.states[filled..]);
-            }
-            if record.times.len() < look * SAMPLES_PER_STEP {
-                return ControlFlow::Continue(());
-            }
-            look *= 2;
-            if record.is_at_rest() {
-                return ControlFlow::Break(());
-            }
-            found = record.last_loop().and_then(|one| self.refine(&one, &start[n..], parameter));
-            // Near returns of a chaotic solution lead to saddle cycles, of which there is no end.
-            found.take_if(|cycle| direction > 0.0 && !cycle.is_stable());
-            if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        found
+        Watch::new(self, start, direction, parameter)?.finish()
     }
 
-    fn refine(&self, one: &Record, parameters: &[f64], parameter: usize) -> Option<Cycle> {
+    /// Follows up to eight solutions for as long as the explicit method suits them.
+    fn follow_together(&self, watches: &mut [Watch]) {
+        let starts: Vec<_> =
+            watches.iter().map(|watch| (&watch.start[..], 0.01 * watch.time_scale)).collect();
+        let mut ensemble = Ensemble::new(self.field.rates(), &starts, TOLERANCE, SAMPLES_PER_STEP);
+        let (mut open, mut stiff) = (Mask::NONE, [0; LANES]);
+        (0..watches.len()).for_each(|lane| open.set(lane, true));
+        for attempts in 1..=2 * MAX_STEPS + REJECTIONS {
+            let attempt = ensemble.attempt();
+            for lane in open.lanes() {
+                let watch = &mut watches[lane];
+                if !attempt.accepted.has(lane) {
+                    open.set(lane, attempts < 2 * watch.steps() + REJECTIONS);
+                    continue;
+                }
+                let [start, end] = attempt.times.map(|time| time.0[lane]);
+                Lanes::scatter(
+                    attempt.samples,
+                    lane,
+                    watch.record.extend(&FRACTIONS.map(|s| start + s * (end - start))),
+                );
+                stiff[lane] += usize::from(attempt.stiff.has(lane));
+                if watch.steps() == watch.next_look {
+                    let suits = stiff[lane] as f64 <= STIFF_SHARE * watch.steps() as f64;
+                    open.set(lane, watch.look(suits).is_continue() && suits);
+                } else if end / watch.time_scale > DURATION {
+                    watch.outcome = Some(None);
+                    open.set(lane, false);
+                }
+            }
+            if !open.any() {
+                break;
+            }
+        }
+    }
+
+    /// The cycle near the loop `one`, which must be stable if it is to `attract`.
+    fn refine(&self, one: &Record, parameters: &[f64], parameter: usize, attract: bool) -> Option<Cycle> {
         let (layout, count) = (Layout::of(self.field), one.times.len());
         let stride = (2 * SAMPLES_PER_STEP).min(count / 8).max(count / 300).max(1);
         let mut mesh: Vec<f64> = one.times[..count - 1].iter().copied().step_by(stride).collect();
@@ -76,11 +112,15 @@ impl<'a> Simulator<'a> {
             (Node { tangent: Point::from_elem(0.0, u.len()), u }, Chart::linear(layout.dimension));
         chart.suit(layout, &self.faces, &mut node);
         let frame = Arc::new(Frame::first(self.field, chart, &node.u));
-        let cycle = super::settle(
-            &mut CycleSystem::new(self.field, Condition::Family(parameter), frame),
-            node,
-            parameter,
-        )?;
+        let mut system = CycleSystem::new(self.field, Condition::Family(parameter), frame);
+        // Near returns of a chaotic solution lead to saddle cycles, of which there is no end.
+        if attract && system.condense(&node.u) {
+            let (flow, packs) = system.linearization();
+            let expansion = Floquet::new(flow).expansion(flow, packs, Profile::new(layout, &node.u));
+            expansion.is_none_or(|expansion| !(expansion > REPELLING.ln())).then_some(())?;
+        }
+        let cycle =
+            super::settle(&mut system, node, parameter).filter(|cycle| !attract || cycle.is_stable())?;
         // Newton's method may also converge to an equilibrium, or to several turns of a cycle.
         let swings = one.swings(0).into_iter().zip(&self.field.system().kept);
         let is_moving = swings.into_iter().any(|(swing, &kept)| {
@@ -98,6 +138,74 @@ impl<'a> Simulator<'a> {
     }
 }
 
+/// The watch over one solution.
+struct Watch<'a> {
+    simulator: &'a Simulator<'a>,
+    start: Vec<f64>,
+    parameter: usize,
+    /// The shortest at the start; negative for a solution backwards in time.
+    time_scale: f64,
+    record: Record,
+    next_look: usize,
+    /// Once it is settled, the cycle if there is one.
+    outcome: Option<Option<Cycle>>,
+}
+
+impl<'a> Watch<'a> {
+    fn new(simulator: &'a Simulator<'a>, start: &[f64], direction: f64, parameter: usize) -> Option<Self> {
+        let (field, mut linearizer) = (simulator.field, Linearizer::new(simulator.field));
+        linearizer.move_to(start).then_some(())?;
+        let mut spectrum = Spectrum::new(field.pattern());
+        let rate = spectrum.compute(linearizer.jacobian())?.iter().map(|z| z.abs()).fold(0.0, f64::max);
+        (DURATION / rate).is_finite().then(|| Self {
+            simulator,
+            start: start.to_vec(),
+            parameter,
+            time_scale: direction / rate,
+            record: Record::new(field.dimension()),
+            next_look: FIRST_LOOK,
+            outcome: None,
+        })
+    }
+
+    fn steps(&self) -> usize {
+        self.record.times.len() / SAMPLES_PER_STEP
+    }
+
+    /// Settles the outcome if the solution is at rest. Unless it is to be followed anew, as it is when it has
+    /// not come `far` enough in its steps, a cycle or the last look settles it too.
+    fn look(&mut self, far: bool) -> ControlFlow<()> {
+        self.next_look *= 2;
+        let swings = self.record.swings(0);
+        if self.record.is_at_rest(&swings) {
+            self.outcome = Some(None);
+        } else if far {
+            let parameters = &self.start[swings.len()..];
+            let one = self.record.last_loop(&swings);
+            let attract = self.time_scale > 0.0;
+            let found = one.and_then(|one| self.simulator.refine(&one, parameters, self.parameter, attract));
+            self.outcome = (found.is_some() || self.next_look > MAX_STEPS).then_some(found);
+        }
+        if self.outcome.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// The outcome. Unless it is settled, the general solver follows the solution from its start.
+    fn finish(mut self) -> Option<Cycle> {
+        if self.outcome.is_none() {
+            let (start, n) = (self.start.clone(), self.simulator.field.dimension());
+            (self.record, self.next_look) = (Record::new(n), FIRST_LOOK);
+            let duration = DURATION * self.time_scale;
+            let request = Request { start: &start, duration, tolerance: TOLERANCE, max_steps: MAX_STEPS + 1 };
+            self.simulator.flow.integrate(request, &mut |step| {
+                let states = self.record.extend(&FRACTIONS.map(|s| step.time_at(s)));
+                states.chunks_exact_mut(n).zip(FRACTIONS).for_each(|(state, s)| step.interpolate(s, state));
+                if self.steps() < self.next_look { ControlFlow::Continue(()) } else { self.look(true) }
+            });
+        }
+        self.outcome.flatten()
+    }
+}
+
 /// How often a cycle runs through its orbit.
 fn turns(cycle: &Cycle) -> u32 {
     let (profile, scales) = (cycle.profile(), &cycle.frame.scales.uniform);
@@ -107,78 +215,4 @@ fn turns(cycle: &Cycle) -> u32 {
         (0..state.len()).all(|i| (state[i] - profile.node(0, 0)[i]).abs() < 1e-5 * scales[i])
     };
     (2..=32).find(|turns| repeats(turns)).unwrap_or(1)
-}
-
-/// Samples of a solution.
-struct Record {
-    dimension: usize,
-    times: Vec<f64>,
-    states: Vec<f64>,
-}
-
-impl Record {
-    fn state(&self, sample: usize) -> &[f64] {
-        &self.states[sample * self.dimension..][..self.dimension]
-    }
-
-    /// The swing of each variable from a sample on, or zero if that is below the integrator's error.
-    fn swings(&self, first: usize) -> Vec<f64> {
-        let swing = |i: usize| {
-            let values = self.states[first * self.dimension + i..].iter().step_by(self.dimension);
-            let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
-            if high - low > 100.0 * TOLERANCE * high.abs().max(low.abs()) { high - low } else { 0.0 }
-        };
-        (0..self.dimension).map(swing).collect()
-    }
-
-    fn is_at_rest(&self) -> bool {
-        let (recent, whole) = (self.swings(self.times.len() * 3 / 4), self.swings(0));
-        recent.iter().zip(whole).all(|(recent, whole)| *recent <= TOLERANCE * whole)
-    }
-
-    /// The stretch since the solution was last where it is now, in forward time from 0.
-    fn last_loop(&self) -> Option<Self> {
-        let (last, whole) = (self.times.len() - 1, self.swings(0));
-        let scales = self.swings(last / 3).into_iter().zip(whole);
-        let weights: Vec<f64> = scales
-            .map(|(recent, whole)| if whole > 0.0 { 1.0 / recent.max(1e-3 * whole) } else { 0.0 })
-            .collect();
-        let product = |[a, b, c, d]: [usize; 4]| -> f64 {
-            let [a, b, c, d] = [a, b, c, d].map(|sample| self.state(sample));
-            (0..self.dimension).map(|i| (a[i] - b[i]) * (c[i] - d[i]) * weights[i].powi(2)).sum()
-        };
-        let mut farthest = 0.0_f64;
-        let (first, fraction) = (last / 3..last - 1).rev().find_map(|k| {
-            // The point of the chord from k to k + 1 that is nearest to the last state.
-            let (away, chord) = (product([last, k, last, k]), product([k + 1, k, k + 1, k]));
-            let fraction = product([last, k, k + 1, k]) / chord;
-            farthest = farthest.max(away);
-            let is_return =
-                away - fraction * fraction * chord < RETURN * RETURN * farthest && away < 0.1 * farthest;
-            ((0.0..1.0).contains(&fraction) && is_return && product([last, last - 1, k + 1, k]) > 0.0)
-                .then_some((k, fraction))
-        })?;
-        let start = self.times[first] + fraction * (self.times[first + 1] - self.times[first]);
-        let mut samples: Vec<(f64, &[f64])> =
-            (first + 1..=last).map(|k| (self.times[k], self.state(k))).collect();
-        samples.insert(0, (start, self.state(last)));
-        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let times = samples.iter().map(|sample| sample.0 - samples[0].0).collect();
-        let mut states: Vec<f64> = samples.iter().flat_map(|sample| sample.1).copied().collect();
-        // A variable that has fallen far below its peak, and goes on falling, is dying out.
-        for (i, peak) in self.swings(0).into_iter().enumerate() {
-            let sizes = || states[i..].iter().step_by(self.dimension).map(|x| x.abs());
-            if sizes().all(|size| size < 1e-5 * peak)
-                && self.state(last)[i].abs() < 0.5 * self.state(first)[i].abs()
-            {
-                states[i..].iter_mut().step_by(self.dimension).for_each(|x| *x = 0.0);
-            }
-        }
-        Some(Self { dimension: self.dimension, times, states })
-    }
-
-    fn interpolate(&self, time: f64, state: &mut [f64]) {
-        let (k, s) = crate::cycle::collocation::position(&self.times, time);
-        (0..state.len()).for_each(|i| state[i] = (1.0 - s) * self.state(k)[i] + s * self.state(k + 1)[i]);
-    }
 }
