@@ -1,6 +1,6 @@
 //! The files of a result, in memory.
 
-use crate::tables::tables;
+use crate::tables::{CurveTable, tables};
 use crate::{Command, Outcome};
 
 /// A file to be written.
@@ -22,7 +22,9 @@ impl File {
 /// The result as JSON, which comes first, and its tables as CSV.
 pub fn data_files(outcome: &Outcome) -> Vec<File> {
     let stem = stem(outcome);
-    let (json, tables) = rayon::join(|| outcome.to_json(), || tables(outcome));
+    let mut curves = CurveTable::new(outcome);
+    let json = outcome.json_bytes(|curve, point, printed| curves.add(curve, point, printed));
+    let tables = tables(outcome, curves);
     let mut files = vec![File::new(format!("{stem}.json"), json)];
     files.extend(tables.into_iter().map(|(suffix, bytes)| File::new(format!("{stem}{suffix}.csv"), bytes)));
     files

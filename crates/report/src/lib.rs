@@ -11,6 +11,7 @@ mod markup;
 pub mod number;
 mod outcome;
 mod plot;
+mod printed;
 mod summary;
 mod tables;
 

@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 
 use crate::character::region_classes;
+use crate::printed::{PLACE, Printed, Short, append_count, digits, maps, numbers_in};
 use crate::{Command, CurveKind, Orbit, Outcome, Point, Values};
 
 /// The tables that apply, each with the end of its file's name. The command's main table has none.
-pub(crate) fn tables(outcome: &Outcome) -> Vec<(&'static str, Vec<u8>)> {
+pub(crate) fn tables(outcome: &Outcome, curves: CurveTable) -> Vec<(&'static str, Vec<u8>)> {
     let mut tables = Vec::new();
     // A table that applies is written even if it is empty, so that none is left over from an earlier run.
     match outcome.command {
         Command::Trace | Command::Diagram | Command::Sweep | Command::Cycles => {
-            tables.extend([("", curves(outcome)), ("-special", special(outcome))]);
+            tables.extend([("", curves.sheet.finish()), ("-special", special(outcome))]);
         }
         Command::Equilibria => tables.push(("", equilibria(outcome))),
         Command::Portrait => tables.extend([("", portrait(outcome)), ("-equilibria", equilibria(outcome))]),
@@ -69,16 +70,25 @@ impl Sheet {
         }
     }
 
-    /// With every digit, so that it reads back as the same double.
     fn number(&mut self, value: Option<f64>) {
-        match value.filter(|value| value.is_finite()) {
-            Some(value) => self.unquoted(zmij::Buffer::new().format_finite(value)),
-            None => self.field(""),
-        }
+        self.printed(&value.map(digits).unwrap_or_default());
+    }
+
+    #[inline]
+    fn printed(&mut self, number: &Short) {
+        number.append_to(&mut self.0);
+        self.0.push(b',');
+    }
+
+    /// Exactly `count` fields.
+    fn padded(&mut self, count: usize, numbers: &[Short]) {
+        numbers.iter().take(count).for_each(|number| self.printed(number));
+        (numbers.len()..count).for_each(|_| self.0.push(b','));
     }
 
     fn count(&mut self, count: Option<usize>) {
-        self.field(&count.map_or_else(String::new, |count| count.to_string()));
+        count.inspect(|&count| append_count(count, &mut self.0));
+        self.0.push(b',');
     }
 
     fn values(&mut self, names: &[String], values: &Values) {
@@ -87,10 +97,6 @@ impl Sheet {
         } else {
             names.iter().for_each(|name| self.number(values.get(name)));
         }
-    }
-
-    fn complex(&mut self, count: usize, values: &[[f64; 2]]) {
-        (0..2 * count).for_each(|index| self.number(values.get(index / 2).map(|value| value[index % 2])));
     }
 
     fn end_row(&mut self) {
@@ -125,17 +131,8 @@ fn header<const N: usize>(groups: [Vec<Heading>; N]) -> Vec<Heading> {
     groups.into_iter().flatten().collect()
 }
 
-/// A point's maps from names to numbers, each with the prefix of its columns.
-fn maps(point: &Point) -> [(&'static str, &Values); 6] {
-    [
-        ("", &point.parameters),
-        ("", &point.state),
-        ("", &point.definitions),
-        ("speed_", &point.speed),
-        ("min_", &point.min),
-        ("max_", &point.max),
-    ]
-}
+/// The prefixes of the columns of a point's [`maps`].
+const PREFIXES: [&str; 6] = ["", "", "", "speed_", "min_", "max_"];
 
 /// The columns that at least one of some points fills.
 #[derive(Default)]
@@ -147,18 +144,15 @@ struct PointColumns<'a> {
 }
 
 impl<'a> PointColumns<'a> {
-    /// The maps before this index come before the figures.
-    const PLACE: usize = 3;
-
     fn new(points: impl Iterator<Item = &'a Point>) -> Self {
         let mut columns = Self::default();
         for point in points {
-            for (longest, (prefix, values)) in columns.names.iter_mut().zip(maps(point)) {
+            for ((longest, prefix), (_, values)) in columns.names.iter_mut().zip(PREFIXES).zip(maps(point)) {
                 if values.names().len() > longest.1.len() {
                     *longest = (prefix, values.names());
                 }
             }
-            for (index, (name, value)) in point.figures().into_iter().enumerate() {
+            for (index, &(name, value)) in point.figures().iter().enumerate() {
                 if value.is_some() && columns.figures.iter().all(|known| known.0 != index) {
                     columns.figures.push((index, name));
                 }
@@ -175,9 +169,9 @@ impl<'a> PointColumns<'a> {
             maps.iter().flat_map(|&(prefix, names)| headings(prefix, names, prefix.is_empty())).collect()
         };
         header([
-            of(&self.names[..Self::PLACE]),
+            of(&self.names[..PLACE]),
             headings("", self.figures.iter().map(|figure| figure.1), false),
-            of(&self.names[Self::PLACE..]),
+            of(&self.names[PLACE..]),
             built_in(&["unstable"]),
             complex_headings("eigenvalue", self.eigenvalues),
             complex_headings("multiplier", self.multipliers),
@@ -185,37 +179,60 @@ impl<'a> PointColumns<'a> {
     }
 
     fn end_row(&self, sheet: &mut Sheet, point: &Point) {
-        for (index, ((_, names), (_, values))) in self.names.iter().zip(maps(point)).enumerate() {
-            if index == Self::PLACE {
-                let figures = point.figures();
-                self.figures.iter().for_each(|&(figure, _)| sheet.number(figures[figure].1));
+        let mut printed = Printed::default();
+        printed.print(point);
+        self.end_printed_row(sheet, point, &printed);
+    }
+
+    fn end_printed_row(&self, sheet: &mut Sheet, point: &Point, printed: &Printed) {
+        for (index, (&(_, names), (_, values))) in self.names.iter().zip(maps(point)).enumerate() {
+            if index == PLACE {
+                for &(figure, _) in &self.figures {
+                    let own = printed.figures.iter().find(|own| own.0 == figure);
+                    sheet.printed(&own.map(|own| own.2).unwrap_or_default());
+                }
             }
-            sheet.values(names, values);
+            if values.is_empty() || std::ptr::eq(names, values.names()) || names == values.names() {
+                sheet.padded(names.len(), printed.map(index));
+            } else {
+                sheet.values(names, values);
+            }
         }
         sheet.count(point.unstable);
-        sheet.complex(self.eigenvalues, point.eigenvalues.as_deref().unwrap_or_default());
-        sheet.complex(self.multipliers, &point.multipliers);
+        sheet.padded(2 * self.eigenvalues, printed.eigenvalues());
+        sheet.padded(2 * self.multipliers, printed.multipliers());
         sheet.end_row();
     }
 }
 
-fn curves(outcome: &Outcome) -> Vec<u8> {
-    let columns = PointColumns::new(outcome.curves.iter().flat_map(|curve| &curve.points));
-    let mut sheet = Sheet::new(header([built_in(&["curve", "kind"]), columns.headings()]));
-    for (index, curve) in outcome.curves.iter().enumerate() {
-        let number = (index + 1).to_string();
-        for point in &curve.points {
-            sheet.field(&number);
-            sheet.field(curve.kind.name());
-            if curve.fixed.is_empty() {
-                columns.end_row(&mut sheet, point);
-            } else {
-                let parameters = point.parameters.iter().chain(curve.fixed.iter()).collect();
-                columns.end_row(&mut sheet, &Point { parameters, ..point.clone() });
-            }
+/// The table of the points of all curves, which is filled in as their JSON is written.
+pub(crate) struct CurveTable<'a> {
+    outcome: &'a Outcome,
+    columns: PointColumns<'a>,
+    sheet: Sheet,
+}
+
+impl<'a> CurveTable<'a> {
+    pub fn new(outcome: &'a Outcome) -> Self {
+        let points = || outcome.curves.iter().flat_map(|curve| &curve.points);
+        let columns = PointColumns::new(points());
+        let mut sheet = Sheet::new(header([built_in(&["curve", "kind"]), columns.headings()]));
+        sheet.0.reserve(20 * points().map(numbers_in).sum::<usize>());
+        Self { outcome, columns, sheet }
+    }
+
+    /// Adds a point of the curve at `index`.
+    pub fn add(&mut self, index: usize, point: &Point, printed: &Printed) {
+        let curve = &self.outcome.curves[index];
+        self.sheet.count(Some(index + 1));
+        self.sheet.unquoted(curve.kind.name());
+        if curve.fixed.is_empty() {
+            self.columns.end_printed_row(&mut self.sheet, point, printed);
+        } else {
+            let parameters = point.parameters.iter().chain(curve.fixed.iter()).collect();
+            self.columns.end_row(&mut self.sheet, &Point { parameters, ..point.clone() });
         }
     }
-    sheet.finish()
 }
 
 fn special(outcome: &Outcome) -> Vec<u8> {

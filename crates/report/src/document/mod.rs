@@ -250,5 +250,5 @@ pub fn documents_json(documents: &[Document]) -> String {
         command: &'a str,
         reports: &'a [Document],
     }
-    crate::json::written(&Reports { format: FORMAT, command: "report", reports: documents }, 0)
+    crate::json::written(&Reports { format: FORMAT, command: "report", reports: documents })
 }

@@ -194,6 +194,17 @@ impl Outcome {
 /// curves were sought and none was found.
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.serialize_with(&self.curves, serializer)
+    }
+}
+
+impl Outcome {
+    /// With `curves` in place of its own.
+    pub(crate) fn serialize_with<S: Serializer>(
+        &self,
+        curves: &[Curve],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
         use Command::{Cycles, Derive, Diagram, Equilibria, Sweep, Trace, Verify};
         let command = self.command;
         let has_curves = matches!(command, Trace | Diagram | Sweep | Cycles);
@@ -217,7 +228,7 @@ impl Serialize for Outcome {
         list(&mut map, "suggested_flags", &self.suggested_flags, false)?;
         list(&mut map, "equilibria", &self.equilibria, has_equilibria)?;
         list(&mut map, "special", &self.special, has_curves)?;
-        list(&mut map, "curves", &self.curves, has_curves)?;
+        list(&mut map, "curves", curves, has_curves)?;
         list(&mut map, "regions", &self.regions, command == Diagram)?;
         list(&mut map, "borders", &self.borders, false)?;
         optional(&mut map, "final", &self.final_values)?;

@@ -159,6 +159,7 @@ impl Point {
     }
 
     /// Every figure that is a single number, by its JSON key, whether this point has it or not.
+    #[inline]
     pub(crate) fn figures(&self) -> [(&'static str, Option<f64>); 17] {
         [
             ("omega", self.omega),

@@ -13,7 +13,8 @@ pub type Names = Arc<[String]>;
 /// Numbers by name, in a fixed order. In JSON, an object.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Values {
-    names: Names,
+    /// `None` for no names, which spares most points three shared counters.
+    names: Option<Names>,
     values: Vec<f64>,
 }
 
@@ -23,7 +24,7 @@ impl Values {
     pub fn new(names: &Names, values: impl Into<Vec<f64>>) -> Self {
         let mut values = values.into();
         values.resize(names.len(), f64::NAN);
-        Self { names: Arc::clone(names), values }
+        Self { names: (!names.is_empty()).then(|| Arc::clone(names)), values }
     }
 
     /// The value of `name`.
@@ -33,7 +34,7 @@ impl Values {
 
     /// The names, in order.
     pub fn names(&self) -> &[String] {
-        &self.names
+        self.names.as_deref().unwrap_or_default()
     }
 
     /// The values, in the order of the names.
@@ -43,7 +44,7 @@ impl Values {
 
     /// Each name with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.names.iter().map(String::as_str).zip(self.values.iter().copied())
+        self.names().iter().map(String::as_str).zip(self.values.iter().copied())
     }
 
     /// Whether there are no names.
@@ -57,7 +58,7 @@ impl<S: Into<String>> FromIterator<(S, f64)> for Values {
     fn from_iter<I: IntoIterator<Item = (S, f64)>>(pairs: I) -> Self {
         let (names, values): (Vec<String>, Vec<f64>) =
             pairs.into_iter().map(|(name, value)| (name.into(), value)).unzip();
-        Self { names: names.into(), values }
+        Self::new(&names.into(), values)
     }
 }
 
