@@ -119,7 +119,10 @@ impl Call {
             operation(&model, &options)
         })?;
         self.deliver(&outcome, &self.folder(&spec))?;
-        Self::judge(outcome.claims.iter())
+        let verdict = Self::judge(outcome.claims.iter());
+        // The process ends here, which frees them sooner than dropping every point would.
+        std::mem::forget((outcome, model));
+        verdict
     }
 
     /// Fails if a claim did not get its expected verdict.

@@ -6,6 +6,7 @@ mod call;
 mod commands;
 mod files;
 mod flags;
+mod heap;
 mod interrupt;
 mod progress;
 mod terminal;
@@ -19,6 +20,7 @@ use call::Call;
 
 /// Runs the command that the process's arguments ask for.
 pub fn main() -> ExitCode {
+    heap::prepare();
     let (command, matches) = usage::parse();
     interrupt::listen();
     let call = Call::new(matches);
