@@ -4,7 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::{Result, project, timing};
+use crate::timing::{self, Timed};
+use crate::{Result, project};
 
 const LIBRARY: &str = "/usr/lib/auto-07p/lib";
 
@@ -25,7 +26,7 @@ pub struct Auto {
 }
 
 pub struct Run {
-    pub seconds: f64,
+    pub timed: Timed,
     /// The lines of `fort.7`, one for each point.
     pub branch: Vec<Vec<f64>>,
     /// The labelled points of `fort.8`: the type, and the parameters from `PAR(1)` on.
@@ -43,7 +44,7 @@ impl Auto {
         Ok(Self { folder: folder.to_owned(), objects })
     }
 
-    /// Times the constants file `c.NAME` with some constants overridden, from the solutions of `start`.
+    /// Runs the constants file `c.NAME` with some constants overridden, from the solutions of `start`.
     pub fn run(&self, name: &str, start: Option<&Run>, overrides: &str) -> Result<Run> {
         let sources = project().join("crates/bench/auto");
         let model = name.split('.').next().unwrap_or(name);
@@ -61,10 +62,11 @@ impl Auto {
         if let Some(start) = start {
             fs::copy(start.folder.join("fort.8"), folder.join("fort.3"))?;
         }
-        let clean =
-            || ["fort.7", "fort.8", "fort.9"].iter().try_for_each(|file| timing::remove(&folder.join(file)));
-        let seconds =
-            timing::median(Command::new(program).current_dir(&folder).env("OMP_NUM_THREADS", "1"), clean)?;
+        let mut command = Command::new(program);
+        command.current_dir(&folder).env("OMP_NUM_THREADS", "1");
+        let mut timed =
+            Timed::new(command, ["fort.7", "fort.8", "fort.9"].map(|file| folder.join(file)).into());
+        timed.run()?;
         let branch = fs::read_to_string(folder.join("fort.7"))?;
         let branch = branch.lines().filter(|line| !line.trim_start().starts_with('0')).map(numbers).collect();
         let labelled =
@@ -72,7 +74,7 @@ impl Auto {
         if labelled.iter().any(|&(code, _)| code == NO_CONVERGENCE) {
             return Err(format!("AUTO did not converge on {name}").into());
         }
-        Ok(Run { seconds, branch, labelled, folder })
+        Ok(Run { timed, branch, labelled, folder })
     }
 }
 

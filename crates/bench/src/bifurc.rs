@@ -6,17 +6,17 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::{Result, project, timing};
+use crate::timing::{self, Timed};
+use crate::{Result, project};
 
 pub struct Bifurc {
     binary: PathBuf,
     folder: PathBuf,
 }
 
-/// The result of a command, and its times in seconds.
+/// The result of a command, and that command on one and on two threads.
 pub struct Run {
-    pub one_thread: f64,
-    pub two_threads: f64,
+    pub timed: [Timed; 2],
     result: Value,
 }
 
@@ -46,17 +46,17 @@ impl Bifurc {
         Ok(fs::write(self.folder.join(name), text)?)
     }
 
-    /// Times a command line, and runs it once more with `--json` for its result.
+    /// Runs a command line with `--json` for its result.
     pub fn run(&self, arguments: &str) -> Result<Run> {
         let json = timing::output(self.prepare(&mut Command::new(&self.binary), arguments).arg("--json"))?;
         let result = serde_json::from_slice(&json)?;
-        Ok(Run { one_thread: self.time(arguments, 1)?, two_threads: self.time(arguments, 2)?, result })
+        Ok(Run { timed: [1, 2].map(|threads| self.timed(arguments, threads)), result })
     }
 
-    pub fn time(&self, arguments: &str, threads: usize) -> Result<f64> {
+    pub fn timed(&self, arguments: &str, threads: usize) -> Timed {
         let mut command = Command::new(&self.binary);
         self.prepare(&mut command, arguments).env("RAYON_NUM_THREADS", threads.to_string());
-        timing::median(&mut command, || timing::remove(&self.folder.join("reports")))
+        Timed::new(command, vec![self.folder.join("reports")])
     }
 
     /// The largest resident size in megabytes, as GNU time measures it.

@@ -7,6 +7,7 @@ use crate::Result;
 use crate::auto::{self, Auto, Label};
 use crate::bifurc::{self, Bifurc, parameter};
 use crate::table::{Figures, Tables, duration};
+use crate::timing::{Timed, in_turns};
 
 pub struct Bench {
     pub auto: Auto,
@@ -38,6 +39,14 @@ struct Pair {
 }
 
 impl Pair {
+    fn commands(&mut self) -> impl Iterator<Item = &mut Timed> {
+        self.auto.iter_mut().map(|run| &mut run.timed).chain(&mut self.bifurc.timed)
+    }
+
+    fn two_threads(&self) -> f64 {
+        self.bifurc.timed[1].seconds()
+    }
+
     /// AUTO's and bifurc's, once bifurc is seen to be at least as accurate.
     fn figures(&self) -> Result<[Figures; 2]> {
         let [auto, bifurc] = self.errors;
@@ -46,8 +55,8 @@ impl Pair {
         }
         let points = self.auto.iter().map(|run| run.branch.len()).sum();
         Ok([
-            Figures { points, seconds: self.auto.iter().map(|run| run.seconds).sum(), error: auto },
-            Figures { points: self.bifurc.points(), seconds: self.bifurc.one_thread, error: bifurc },
+            Figures { points, seconds: self.auto.iter().map(|run| run.timed.seconds()).sum(), error: auto },
+            Figures { points: self.bifurc.points(), seconds: self.bifurc.timed[0].seconds(), error: bifurc },
         ])
     }
 }
@@ -55,20 +64,21 @@ impl Pair {
 impl Bench {
     fn compare(&mut self, job: &str, pair: &Pair, target: u32) -> Result<()> {
         let [auto, bifurc] = pair.figures()?;
-        self.tables.compare(job, auto, bifurc, pair.bifurc.two_threads, target);
+        self.tables.compare(job, auto, bifurc, pair.two_threads(), target);
         Ok(())
     }
 
     /// A job as a whole, and the slope of its time against the number of points.
     fn compare_curves(&mut self, job: &str, run: fn(&Self, f64) -> Result<Pair>) -> Result<()> {
-        let (coarse, fine) = (run(self, 1.0)?, run(self, FINER)?);
+        let (mut coarse, mut fine) = (run(self, 1.0)?, run(self, FINER)?);
+        in_turns(coarse.commands().chain(fine.commands()))?;
         self.compare(job, &coarse, 3)?;
         let (from, to) = (coarse.figures()?, fine.figures()?);
         let [auto, bifurc] = [0, 1].map(|i| {
             let points = to[i].points.saturating_sub(from[i].points);
             Figures { points, seconds: (to[i].seconds - from[i].seconds) / points as f64, error: to[i].error }
         });
-        let two_threads = (fine.bifurc.two_threads - coarse.bifurc.two_threads) / bifurc.points as f64;
+        let two_threads = (fine.two_threads() - coarse.two_threads()) / bifurc.points as f64;
         self.tables.compare("One more point on those curves", auto, bifurc, two_threads, 10);
         Ok(())
     }
@@ -171,7 +181,8 @@ fn lorenz(bench: &mut Bench) -> Result<()> {
     }
     let errors =
         [error(&sweep.values(Label::Hopf, 1), &[hopf]), error(&bifurc.special("hopf", "r"), &[hopf; 2])];
-    let pair = Pair { auto: vec![sweep, cycles], bifurc, errors };
+    let mut pair = Pair { auto: vec![sweep, cycles], bifurc, errors };
+    in_turns(pair.commands())?;
     let [auto, both] = pair.figures()?;
     let points = pair.bifurc.curves("cycle").iter().map(|points| points.len()).sum::<usize>() / 2;
     let each = Figures { points, seconds: both.seconds / 2.0, error: both.error };
@@ -179,7 +190,7 @@ fn lorenz(bench: &mut Bench) -> Result<()> {
         "Lorenz: cycles with multipliers, for each family",
         auto,
         each,
-        pair.bifurc.two_threads / 2.0,
+        pair.two_threads() / 2.0,
         3,
     );
     Ok(())
@@ -217,42 +228,45 @@ fn brusselator_hopf(cells: usize) -> [f64; 2] {
 }
 
 fn brusselator(bench: &mut Bench) -> Result<()> {
-    let command = "sweep brusselator.ron --vary L --local --points 100 --no-plots";
     let run = |cells: usize| -> Result<_> {
-        bench.bifurc.write_spec("brusselator.ron", &brusselator_spec(cells)?)?;
+        let command = &format!("sweep brusselator-{cells}.ron --vary L --local --points 100 --no-plots");
+        bench.bifurc.write_spec(&format!("brusselator-{cells}.ron"), &brusselator_spec(cells)?)?;
         let run = bench.bifurc.run(command)?;
         Ok((error(&run.special("hopf", "L"), &brusselator_hopf(cells)), bench.bifurc.memory(command)?, run))
     };
-    let ((small_error, small_memory, small), (large_error, large_memory, large)) = (run(100)?, run(1000)?);
+    let ((small_error, small_memory, small), (large_error, large_memory, mut large)) =
+        (run(100)?, run(1000)?);
     let auto = bench.auto.run("brusselator", None, "NDIM=200")?;
     let errors = [error(&auto.values(Label::Hopf, 1), &brusselator_hopf(100)), small_error];
     if !(large_error <= errors[0]) {
         return Err(format!("with 2,000 unknowns the relative error is {large_error:e}").into());
     }
-    let time = format!(
-        "{}, {:.1} times that of 200",
-        duration(large.one_thread),
-        large.one_thread / small.one_thread
-    );
+    let mut pair = Pair { auto: vec![auto], bifurc: small, errors };
+    in_turns(pair.commands().chain([&mut large.timed[0]]))?;
+    let (small, large) = (pair.bifurc.timed[0].seconds(), large.timed[0].seconds());
+    let time = format!("{}, {:.1} times that of 200", duration(large), large / small);
     let memory = format!("{large_memory:.0} MB, {:.1} times that of 200", large_memory / small_memory);
     bench.tables.measure("Brusselator, 2,000 unknowns: time on 1 thread", &time, "at most 15 times");
     bench.tables.measure("Brusselator, 2,000 unknowns: memory", &memory, "at most 15 times");
     let job = "Brusselator, 200 unknowns: sweep (AUTO with an unoptimised LAPACK)";
-    bench.compare(job, &Pair { auto: vec![auto], bifurc: small, errors }, 50)
+    bench.compare(job, &pair, 50)
 }
 
 fn plots(bench: &mut Bench) -> Result<()> {
     for spec in ["varicella", "ruan-wang"] {
         let command = format!("diagram specs/{spec}.ron");
-        let seconds = bench.bifurc.time(&command, 2)?;
-        bench.tables.measure(&format!("`{command}`, with plots"), &duration(seconds), "under 300 ms");
+        let mut timed = bench.bifurc.timed(&command, 2);
+        in_turns([&mut timed])?;
+        bench.tables.measure(&format!("`{command}`, with plots"), &duration(timed.seconds()), "under 300 ms");
     }
     Ok(())
 }
 
 fn threads(bench: &mut Bench) -> Result<()> {
     let command = format!("report {}", Bifurc::specs()?.join(" "));
-    let (one, two) = (bench.bifurc.time(&command, 1)?, bench.bifurc.time(&command, 2)?);
+    let mut timed = [1, 2].map(|threads| bench.bifurc.timed(&command, threads));
+    in_turns(&mut timed)?;
+    let [one, two] = timed.each_ref().map(Timed::seconds);
     let measured = format!("{} against {}, {:.2} times faster", duration(two), duration(one), one / two);
     bench.tables.measure("`report specs/*.ron`, 2 threads against 1", &measured, "1.7 times");
     Ok(())
