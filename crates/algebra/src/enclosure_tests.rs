@@ -110,6 +110,15 @@ proptest! {
     }
 
     #[test]
+    fn a_fraction_lies_between_neighbouring_doubles(parts in [-1_i64 << 53..=1 << 53, 1..=1_i64 << 53], shifts in [0..54_u32, 0..54_u32]) {
+        let value = Rational::new(parts[0] >> shifts[0], (parts[1] >> shifts[1]).max(1));
+        let interval = Interval::rational(&value, ());
+        let [lo, hi] = [interval.lo(), interval.hi()].map(|end| Rational::from_f64(end).unwrap());
+        let is_tight = lo < value && value < hi && interval.lo().next_up() == interval.hi();
+        prop_assert!(is_tight || (lo == value && value == hi));
+    }
+
+    #[test]
     fn a_coarse_ball_holds_what_a_fine_one_does(steps in steps(), point in [-5.0..5.0, -1.0..1.0], off in -1.0..1.0) {
         let coarse = run(&steps, point.map(|x| Ball::from_f64(x, 64).widened(&ball(1e-6))).into());
         let fine = run(&steps, point.map(|x| ball(x) + ball(off * 1e-6)).into());

@@ -22,7 +22,11 @@ impl Model {
     /// Reads the contents of a file. The extension of its name tells the format, or else the contents do.
     pub fn from_bytes(file_name: &str, bytes: &[u8]) -> Result<Self, Error> {
         check_length(file_name, bytes.len())?;
-        Self::from_text(file_name, &encoding(bytes).decode(bytes).0)
+        match (encoding(bytes), str::from_utf8(bytes)) {
+            // The decoder would first ask the processor for its features, which is slow in a virtual machine.
+            (encoding, Ok(text)) if encoding == UTF_8 => Self::from_text(file_name, text),
+            (encoding, _) => Self::from_text(file_name, &encoding.decode(bytes).0),
+        }
     }
 
     /// Like [`Model::from_bytes`], for text that is already decoded.

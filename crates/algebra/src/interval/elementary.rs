@@ -1,5 +1,6 @@
 //! Elementary functions of intervals: the platform's values at the ends, widened, and the extrema between.
 
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 
 use super::Interval;
@@ -68,6 +69,19 @@ fn exprel(order: u8, x: f64) -> Interval {
     exp(x) * (sum + term * UNIT * Interval::point(k))
 }
 
+/// How `nearest`, the rounded quotient of two integers up to 2⁵³, compares with the exact one.
+fn side_of_quotient(nearest: f64, [numerator, denominator]: [f64; 2]) -> Ordering {
+    if denominator == 1.0 {
+        return Ordering::Equal;
+    }
+    // Here `nearest` is `mantissa / 2^shift` in size, and both products have at most 107 bits.
+    let bits = nearest.abs().to_bits();
+    let (mantissa, shift) = (u128::from(bits & ((1 << 52) - 1) | 1 << 52), 1075 - (bits >> 52));
+    let side =
+        (mantissa * u128::from(denominator as u64)).cmp(&(u128::from(numerator.abs() as u64) << shift));
+    if nearest < 0.0 { side.reverse() } else { side }
+}
+
 impl Interval {
     /// Cuts off what lies outside `range`, which is known to hold every value.
     fn within(self, range: Self) -> Self {
@@ -124,14 +138,13 @@ impl Scalar for Interval {
     fn rational(value: &Rational, (): ()) -> Self {
         let nearest = value.to_f64();
         let side = match value.as_small_fraction() {
-            // The fused product is rounded only after the subtraction, so its sign is right.
-            Some([numerator, denominator]) => nearest.mul_add(denominator, -numerator).partial_cmp(&0.0),
+            Some(fraction) => Some(side_of_quotient(nearest, fraction)),
             None => Rational::from_f64(nearest).map(|exact| exact.cmp(value)),
         };
         match side {
-            Some(std::cmp::Ordering::Equal) | None => Self::point(nearest),
-            Some(std::cmp::Ordering::Less) => Self::new(nearest, nearest.next_up()),
-            Some(std::cmp::Ordering::Greater) => Self::new(nearest.next_down(), nearest),
+            Some(Ordering::Equal) | None => Self::point(nearest),
+            Some(Ordering::Less) => Self::new(nearest, nearest.next_up()),
+            Some(Ordering::Greater) => Self::new(nearest.next_down(), nearest),
         }
     }
 

@@ -15,13 +15,15 @@ const ORDINARY: [f64; 2] = [1e-140, 1e140];
 /// and Melquiond, BIT 49, 2009).
 const NEXT: f64 = 0.5 * f64::EPSILON * (1.0 + f64::EPSILON);
 
+const ALL_CONTINUOUS: u64 = (1 << LANES) - 1;
+const ALL_ORDINARY: u64 = 1 << LANES;
+
+/// It has no padding, and so no alignment: a wide copy of padding waits for the narrow store beside it.
 #[derive(Clone, Copy, Debug)]
 pub struct LaneInterval {
-    lo: Lanes,
-    hi: Lanes,
-    /// A bit for each lane that is continuous.
-    continuous: u8,
-    ordinary: bool,
+    ends: [[f64; LANES]; 2],
+    /// A bit for each lane that is continuous, and [`ALL_ORDINARY`].
+    flags: u64,
 }
 
 impl LaneInterval {
@@ -31,7 +33,7 @@ impl LaneInterval {
         for lane in 0..LANES {
             let interval = interval(lane);
             (lo.0[lane], hi.0[lane]) = (interval.lo(), interval.hi());
-            continuous |= u8::from(interval.is_continuous()) << lane;
+            continuous |= u64::from(interval.is_continuous()) << lane;
         }
         Self::new(lo, hi, continuous)
     }
@@ -39,47 +41,57 @@ impl LaneInterval {
     /// The intervals from `lo` to `hi`, which are in order.
     #[inline(always)]
     pub fn between(lo: Lanes, hi: Lanes) -> Self {
-        Self::new(lo, hi, u8::MAX)
+        Self::new(lo, hi, ALL_CONTINUOUS)
     }
 
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> Interval {
-        Interval::from_parts(self.lo.0[lane], self.hi.0[lane], self.continuous >> lane & 1 == 1)
+        Interval::from_parts(self.ends[0][lane], self.ends[1][lane], self.flags >> lane & 1 == 1)
     }
 
     pub fn set(&mut self, lane: usize, interval: Interval) {
-        (self.lo.0[lane], self.hi.0[lane]) = (interval.lo(), interval.hi());
-        let others = self.continuous & !(1 << lane);
-        *self = Self::new(self.lo, self.hi, others | u8::from(interval.is_continuous()) << lane);
+        (self.ends[0][lane], self.ends[1][lane]) = (interval.lo(), interval.hi());
+        let others = self.flags & !(1 << lane);
+        *self = Self::new(self.lo(), self.hi(), others | u64::from(interval.is_continuous()) << lane);
     }
 
     #[inline(always)]
     pub fn holds_zero(&self) -> Mask {
-        self.lo.at_most(0.0) & Lanes::ZERO.at_most(self.hi)
+        self.lo().at_most(0.0) & Lanes::ZERO.at_most(self.hi())
     }
 
     #[inline(always)]
     pub fn lo(&self) -> Lanes {
-        self.lo
+        Lanes(self.ends[0])
     }
 
     #[inline(always)]
     pub fn hi(&self) -> Lanes {
-        self.hi
+        Lanes(self.ends[1])
     }
 
     #[inline(always)]
-    fn new(lo: Lanes, hi: Lanes, continuous: u8) -> Self {
+    fn new(lo: Lanes, hi: Lanes, continuous: u64) -> Self {
         let (low, high) = (lo.abs(), hi.abs());
         let tiny =
             (low.below(ORDINARY[0]) & !low.equals(0.0)) | (high.below(ORDINARY[0]) & !high.equals(0.0));
-        Self { lo, hi, continuous, ordinary: ((low + high).below(ORDINARY[1]) & !tiny).all() }
+        let mut flags = continuous & ALL_CONTINUOUS | ALL_ORDINARY;
+        if (!(low + high).below(ORDINARY[1]) | tiny).any() {
+            // As a branch this is predicted, where a flag would keep the next operation waiting.
+            flags ^= std::hint::black_box(ALL_ORDINARY);
+        }
+        Self { ends: [lo.0, hi.0], flags }
+    }
+
+    #[inline(always)]
+    fn is_ordinary_with(&self, other: &Self) -> bool {
+        self.flags & other.flags & ALL_ORDINARY != 0
     }
 
     /// The result of an operation on `self` and `other`, from its ends as rounded to nearest.
     #[inline(always)]
     fn outwards(&self, other: &Self, lo: Lanes, hi: Lanes) -> Self {
-        Self::new(lo - lo.abs() * NEXT, hi + hi.abs() * NEXT, self.continuous & other.continuous)
+        Self::new(lo - lo.abs() * NEXT, hi + hi.abs() * NEXT, self.flags & other.flags)
     }
 
     #[inline(always)]
@@ -89,10 +101,10 @@ impl LaneInterval {
 
     /// Lanes often repeat their neighbour, as padding or since only parameters enter, and are then not redone.
     #[inline(never)]
-    fn by_lane(&self, other: &Self, operation: &dyn Fn(Interval, Interval) -> Interval) -> Self {
+    fn by_lane([first, second]: &[Self; 2], operation: &dyn Fn(Interval, Interval) -> Interval) -> Self {
         let mut last: Option<([Interval; 2], Interval)> = None;
         Self::from_fn(|lane| {
-            let operands = [self.lane(lane), other.lane(lane)];
+            let operands = [first.lane(lane), second.lane(lane)];
             let known = last.filter(|last| last.0 == operands);
             last.insert(known.unwrap_or_else(|| (operands, operation(operands[0], operands[1])))).1
         })
@@ -105,7 +117,7 @@ impl From<Interval> for LaneInterval {
         Self::new(
             interval.lo().into(),
             interval.hi().into(),
-            if interval.is_continuous() { u8::MAX } else { 0 },
+            if interval.is_continuous() { ALL_CONTINUOUS } else { 0 },
         )
     }
 }
@@ -114,7 +126,7 @@ impl Neg for LaneInterval {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self { lo: -self.hi, hi: -self.lo, ..self }
+        Self { ends: [(-self.hi()).0, (-self.lo()).0], ..self }
     }
 }
 
@@ -122,10 +134,10 @@ impl Add for LaneInterval {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        if self.ordinary && other.ordinary {
-            self.outwards(&other, self.lo + other.lo, self.hi + other.hi)
+        if self.is_ordinary_with(&other) {
+            self.outwards(&other, self.lo() + other.lo(), self.hi() + other.hi())
         } else {
-            self.by_lane(&other, &Interval::add)
+            Self::by_lane(&[self, other], &Interval::add)
         }
     }
 }
@@ -142,13 +154,18 @@ impl Mul for LaneInterval {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        if self.ordinary && other.ordinary {
+        if self.is_ordinary_with(&other) {
             self.hull(
                 &other,
-                [self.lo * other.lo, self.lo * other.hi, self.hi * other.lo, self.hi * other.hi],
+                [
+                    self.lo() * other.lo(),
+                    self.lo() * other.hi(),
+                    self.hi() * other.lo(),
+                    self.hi() * other.hi(),
+                ],
             )
         } else {
-            self.by_lane(&other, &Interval::mul)
+            Self::by_lane(&[self, other], &Interval::mul)
         }
     }
 }
@@ -157,13 +174,18 @@ impl Div for LaneInterval {
     type Output = Self;
     #[inline(always)]
     fn div(self, other: Self) -> Self {
-        if self.ordinary && other.ordinary && Lanes::ZERO.below(other.lo * other.hi).all() {
+        if self.is_ordinary_with(&other) && Lanes::ZERO.below(other.lo() * other.hi()).all() {
             self.hull(
                 &other,
-                [self.lo / other.lo, self.lo / other.hi, self.hi / other.lo, self.hi / other.hi],
+                [
+                    self.lo() / other.lo(),
+                    self.lo() / other.hi(),
+                    self.hi() / other.lo(),
+                    self.hi() / other.hi(),
+                ],
             )
         } else {
-            self.by_lane(&other, &Interval::div)
+            Self::by_lane(&[self, other], &Interval::div)
         }
     }
 }
@@ -181,11 +203,12 @@ impl Field for LaneInterval {
 
     #[inline(always)]
     fn powi(&self, exponent: i32) -> Self {
-        if exponent == 2 && self.ordinary {
-            let (least, most) = (self.lo.larger(-self.hi).larger(Lanes::ZERO), self.hi.larger(-self.lo));
+        if exponent == 2 && self.is_ordinary_with(self) {
+            let (least, most) =
+                (self.lo().larger(-self.hi()).larger(Lanes::ZERO), self.hi().larger(-self.lo()));
             self.outwards(self, least * least, most * most)
         } else {
-            self.by_lane(self, &|base, _| base.powi(exponent))
+            Self::by_lane(&[*self; 2], &|base, _| base.powi(exponent))
         }
     }
 
@@ -207,15 +230,15 @@ impl Scalar for LaneInterval {
     }
 
     fn apply(&self, function: Function) -> Self {
-        self.by_lane(self, &|argument, _| argument.apply(function))
+        Self::by_lane(&[*self; 2], &|argument, _| argument.apply(function))
     }
 
     fn pow(&self, exponent: &Self) -> Self {
-        self.by_lane(exponent, &|base, exponent| base.pow(&exponent))
+        Self::by_lane(&[*self, *exponent], &|base, exponent| base.pow(&exponent))
     }
 
     fn switch(&self, switch: Switch, other: &Self) -> Self {
-        self.by_lane(other, &|a, b| a.switch(switch, &b))
+        Self::by_lane(&[*self, *other], &|a, b| a.switch(switch, &b))
     }
 
     fn select(&self, then: &Self, otherwise: &Self) -> Self {

@@ -14,6 +14,12 @@ impl Mask {
     pub const ALL: Self = Self([-1; LANES]);
     pub const NONE: Self = Self([0; LANES]);
 
+    /// The first `count` lanes.
+    #[inline]
+    pub fn first(count: usize) -> Self {
+        Self(each!(lane => -i64::from(count > lane)))
+    }
+
     #[inline(always)]
     pub fn has(&self, lane: usize) -> bool {
         self.0[lane] != 0
@@ -33,7 +39,8 @@ impl Mask {
 impl Truth for Mask {
     #[inline(always)]
     fn any(self) -> bool {
-        let [a, b, c, d, e, f, g, h] = self.0;
+        // Seen through, this turns the vector comparisons behind the mask into eight scalar ones.
+        let [a, b, c, d, e, f, g, h] = std::hint::black_box(&self).0;
         (a | b | c | d | e | f | g | h) != 0
     }
 
