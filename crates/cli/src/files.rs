@@ -11,9 +11,12 @@ use crate::interrupt;
 /// Writes `files` into `folder`, which is made if need be. None is replaced until all have been written.
 pub fn write_all(folder: &Path, files: &[File]) -> Result<(), Error> {
     interrupt::deferred(|| {
-        let mut drafts = Vec::new();
+        let (mut drafts, mut made) = (Vec::new(), None);
         for file in files {
             let path = folder.join(&file.name);
+            if path.parent() != made.as_deref() {
+                made = Some(make_folder(&path).map_err(|error| unwritable(&path, &error))?.to_owned());
+            }
             // Closed at once, since a report has more files than a process may hold open.
             let draft = draft(&path, &file.bytes).map_err(|error| unwritable(&path, &error))?;
             drafts.push((draft.into_temp_path(), path));
@@ -27,7 +30,8 @@ pub fn write_all(folder: &Path, files: &[File]) -> Result<(), Error> {
 /// Writes a file that a person may go on to edit, so an existing one is replaced only if `replace` says so.
 pub fn write_source(path: &Path, bytes: &[u8], replace: bool) -> Result<(), Error> {
     interrupt::deferred(|| {
-        let draft = draft(path, bytes).map_err(|error| unwritable(path, &error))?;
+        let draft =
+            make_folder(path).and_then(|_| draft(path, bytes)).map_err(|error| unwritable(path, &error))?;
         let written = if replace { draft.persist(path) } else { draft.persist_noclobber(path) };
         written.map(drop).map_err(|failure| match failure.error.kind() {
             ErrorKind::AlreadyExists => {
@@ -38,10 +42,15 @@ pub fn write_source(path: &Path, bytes: &[u8], replace: bool) -> Result<(), Erro
     })
 }
 
+/// Makes the folder that `path` is in, and returns it.
+fn make_folder(path: &Path) -> io::Result<&Path> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    std::fs::create_dir_all(folder).map(|()| folder)
+}
+
 /// A file beside `path`, so that renaming it is atomic. It is removed when dropped.
 fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let folder = path.parent().unwrap_or(Path::new(""));
-    std::fs::create_dir_all(folder)?;
     // Opened as any new file is, because tempfile's own are readable by their owner alone.
     let create = |path: &Path| std::fs::File::create_new(path);
     let mut draft = tempfile::Builder::new().prefix(".bifurc-").make_in(folder, create)?;

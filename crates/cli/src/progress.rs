@@ -1,18 +1,16 @@
 //! A progress bar, for work that lasts over a second on a terminal.
 
 use std::io::{IsTerminal, stderr};
-use std::sync::OnceLock;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use bifurc_analysis::Progress;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::interrupt;
+
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
-
-/// The bar, once it is on the screen.
-static SHOWN: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Runs `work`, and shows what it reports once it has lasted long enough.
 pub fn watch<T>(work: impl FnOnce(Progress) -> T) -> T {
@@ -32,12 +30,14 @@ pub fn watch<T>(work: impl FnOnce(Progress) -> T) -> T {
         scope.spawn(move || {
             let lasts = |wait| over.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
             if lasts(DELAY) {
-                SHOWN.get_or_init(|| bar.clone());
-                bar.set_draw_target(ProgressDrawTarget::stderr());
-                while lasts(TICK) {
-                    draw(&bar);
-                }
-                bar.finish_and_clear();
+                // Ctrl-C waits until the bar is off the screen.
+                interrupt::deferred(|| {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                    while lasts(TICK) && !interrupt::is_pending() {
+                        draw(&bar);
+                    }
+                    bar.finish_and_clear();
+                });
             }
         });
         work(progress)
@@ -53,11 +53,4 @@ fn draw(bar: &ProgressBar) {
         bar.set_style(style);
     }
     bar.tick();
-}
-
-/// Takes the bar off the screen, if it is there.
-pub fn erase() {
-    if let Some(bar) = SHOWN.get() {
-        bar.finish_and_clear();
-    }
 }

@@ -13,12 +13,14 @@ Exit status:
   2  Bad input";
 
 pub fn grammar() -> Command {
-    let subcommand = |command: &Subcommand| {
-        Command::new(command.name)
-            .about(command.about)
+    // Only the command that is used gets its arguments built.
+    let complete = |grammar: Command| match find(grammar.get_name()) {
+        Some(command) => grammar
             .after_help(format!("Example:\n  bifurc {} {}", command.name, command.example))
-            .args(command.args())
+            .args(command.args()),
+        None => grammar,
     };
+    let subcommand = |command: &Subcommand| Command::new(command.name).about(command.about).defer(complete);
     Command::new("bifurc")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Bifurcation analysis of ordinary differential equations, from the equations alone")
@@ -30,12 +32,14 @@ pub fn grammar() -> Command {
         .subcommands(COMMANDS.iter().map(subcommand))
 }
 
+fn find(name: &str) -> Option<&'static Subcommand> {
+    COMMANDS.iter().find(|command| command.name == name)
+}
+
 /// The command and its arguments. Asked for help or given bad arguments, this ends the process.
 pub fn parse() -> (&'static Subcommand, ArgMatches) {
     let mut matches = grammar().try_get_matches().unwrap_or_else(|error| explain(error).exit());
-    let chosen = matches
-        .remove_subcommand()
-        .and_then(|(name, matches)| Some((COMMANDS.iter().find(|command| command.name == name)?, matches)));
+    let chosen = matches.remove_subcommand().and_then(|(name, matches)| Some((find(&name)?, matches)));
     chosen.expect("the grammar requires one of these commands")
 }
 

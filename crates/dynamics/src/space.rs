@@ -1,5 +1,7 @@
 //! The space of states and parameters, with the scales that make every step independent of units.
 
+use std::cmp::Ordering;
+
 use bifurc_algebra::Real;
 
 use crate::VectorField;
@@ -137,6 +139,21 @@ impl<'a> Space<'a> {
     pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
         let entries = self.rulers.iter().zip(&a[..self.width()]).zip(&b[..self.width()]);
         entries.fold(0.0, |most, ((ruler, &a), b)| ((a - b).abs() / ruler.at(a, 0)).larger(most))
+    }
+
+    /// By parameters, then by state, where they differ by more than rounding, as mirror images do not.
+    pub(crate) fn order(&self, a: &[f64], b: &[f64]) -> Ordering {
+        let n = self.dimension();
+        let rounded = |point: &[f64], i: usize| {
+            0.0 + if i < n {
+                f64::from(point[i] as f32)
+            } else {
+                (self.axes[i - n].fraction(point[i]) * 1e9).round()
+            }
+        };
+        (n..self.width())
+            .chain(0..n)
+            .fold(Ordering::Equal, |order, i| order.then_with(|| rounded(a, i).total_cmp(&rounded(b, i))))
     }
 
     /// Whether the state is so large that the curve through it is taken to go to infinity.

@@ -1,39 +1,9 @@
 //! A point's numbers as text. Printing is most of the cost of a data file, so JSON and CSV share it.
 
-use std::ops::Range;
+use smallvec::SmallVec;
 
-use crate::{Point, Values};
-
-/// The longest that a double gets, as in `-2.2250738585072014e-308`.
-const LONGEST: usize = 24;
-
-/// A short text in a box of fixed size, which is copied without a call.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Short {
-    bytes: [u8; LONGEST],
-    length: u8,
-}
-
-impl Short {
-    #[inline]
-    pub fn new(text: &[u8]) -> Option<Self> {
-        let mut bytes = [0; LONGEST];
-        bytes.get_mut(..text.len())?.copy_from_slice(text);
-        Some(Self { bytes, length: text.len() as u8 })
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.length == 0
-    }
-
-    #[inline]
-    pub fn append_to(&self, out: &mut Vec<u8>) {
-        let end = out.len() + usize::from(self.length);
-        out.extend_from_slice(&self.bytes);
-        out.truncate(end);
-    }
-}
+use crate::outcome::FIGURES;
+use crate::{Curve, Point, Values};
 
 /// The [`maps`] before this one say where a point is, and come before its figures.
 pub(crate) const PLACE: usize = 3;
@@ -50,65 +20,90 @@ pub(crate) fn maps(point: &Point) -> [(&'static str, &Values); 6] {
     ]
 }
 
-/// About how many numbers a point has.
-pub(crate) fn numbers_in(point: &Point) -> usize {
+/// About how many numbers the points of these curves have.
+pub(crate) fn numbers_on(curves: &[Curve]) -> usize {
+    curves
+        .iter()
+        .map(|curve| curve.points.len() * curve.points.get(curve.points.len() / 2).map_or(0, numbers_in))
+        .sum()
+}
+
+/// With room for a few figures.
+fn numbers_in(point: &Point) -> usize {
     let pairs = point.eigenvalues.as_ref().map_or(0, Vec::len) + point.multipliers.len();
     4 + 2 * pairs + maps(point).iter().map(|map| map.1.values().len()).sum::<usize>()
 }
 
-/// Each number has every digit, so that it reads back as the same double, or is empty if it is not finite.
+/// Room for the text of a point's numbers.
 #[derive(Default)]
-pub(crate) struct Printed {
-    numbers: Vec<Short>,
-    maps: [Range<usize>; 6],
-    /// The figures that the point has, each with its place among all and its name.
-    pub figures: Vec<(usize, &'static str, Short)>,
-    eigenvalues: Range<usize>,
-    multipliers: Range<usize>,
+pub(crate) struct Printer(Vec<zmij::Buffer>);
+
+#[derive(Default)]
+pub(crate) struct Printed<'a> {
+    numbers: SmallVec<[&'a str; 40]>,
+    /// Where each of the maps begins in `numbers`, then the eigenvalues, the multipliers and the figures.
+    starts: [usize; 9],
+    /// The places among all figures of those that the point has.
+    figures: SmallVec<[usize; 4]>,
 }
 
-impl Printed {
-    pub fn print(&mut self, point: &Point) {
-        self.numbers.clear();
-        for (index, (_, values)) in maps(point).into_iter().enumerate() {
-            self.maps[index] = self.push(values.values());
+impl Printer {
+    /// Every number gets a buffer of its own, because reading one straight after it was written stalls the
+    /// processor for as long as printing takes.
+    #[inline]
+    pub fn print<'a>(&'a mut self, point: &Point, printed: &mut Printed<'a>) {
+        let figures = point.figure_values();
+        self.0.resize_with(self.0.len().max(numbers_in(point) + figures.len()), zmij::Buffer::new);
+        let mut buffers = self.0.iter_mut();
+        let mut lists = [&[][..]; 8];
+        lists.iter_mut().zip(maps(point)).for_each(|(list, map)| *list = map.1.values());
+        (lists[6], lists[7]) = (
+            point.eigenvalues.as_deref().unwrap_or_default().as_flattened(),
+            point.multipliers.as_flattened(),
+        );
+        for (index, values) in lists.into_iter().enumerate() {
+            for (&value, buffer) in values.iter().zip(&mut buffers) {
+                printed.numbers.push(digits(value, buffer));
+            }
+            printed.starts[index + 1] = printed.numbers.len();
         }
-        self.figures.clear();
-        for (index, (name, value)) in point.figures().iter().enumerate() {
+        for (index, &value) in figures.into_iter().enumerate() {
             if let Some(value) = value {
-                self.figures.push((index, name, digits(*value)));
+                printed.figures.push(index);
+                printed.numbers.extend(buffers.next().map(|buffer| digits(value, buffer)));
             }
         }
-        self.eigenvalues = self.push(point.eigenvalues.as_deref().unwrap_or_default().as_flattened());
-        self.multipliers = self.push(point.multipliers.as_flattened());
     }
+}
 
-    #[inline]
-    fn push(&mut self, values: &[f64]) -> Range<usize> {
-        let start = self.numbers.len();
-        self.numbers.extend(values.iter().map(|&value| digits(value)));
-        start..self.numbers.len()
-    }
-
+impl<'a> Printed<'a> {
     /// The numbers of one of the [`maps`].
-    pub fn map(&self, index: usize) -> &[Short] {
-        &self.numbers[self.maps[index].clone()]
+    pub fn map(&self, index: usize) -> &[&'a str] {
+        &self.numbers[self.starts[index]..self.starts[index + 1]]
     }
 
     /// Real and imaginary parts in turn.
-    pub fn eigenvalues(&self) -> &[Short] {
-        &self.numbers[self.eigenvalues.clone()]
+    pub fn eigenvalues(&self) -> &[&'a str] {
+        self.map(6)
     }
 
-    pub fn multipliers(&self) -> &[Short] {
-        &self.numbers[self.multipliers.clone()]
+    pub fn multipliers(&self) -> &[&'a str] {
+        self.map(7)
+    }
+
+    /// Those that the point has: the place of each among all figures, its name and its number.
+    pub fn figures(&self) -> impl Iterator<Item = (usize, &'static str, &'a str)> {
+        self.figures
+            .iter()
+            .zip(&self.numbers[self.starts[8]..])
+            .map(|(&index, &number)| (index, FIGURES[index], number))
     }
 }
 
+/// With every digit, so that it reads back as the same double; empty if it is not finite.
 #[inline]
-pub(crate) fn digits(value: f64) -> Short {
-    let text = value.is_finite().then(|| Short::new(zmij::Buffer::new().format_finite(value).as_bytes()));
-    text.flatten().unwrap_or_default()
+pub(crate) fn digits(value: f64, buffer: &mut zmij::Buffer) -> &str {
+    if value.is_finite() { buffer.format_finite(value) } else { "" }
 }
 
 #[inline]

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use crate::character::region_classes;
-use crate::printed::{PLACE, Printed, Short, append_count, digits, maps, numbers_in};
+use crate::outcome::FIGURES;
+use crate::printed::{PLACE, Printed, Printer, append_count, digits, maps, numbers_on};
 use crate::{Command, CurveKind, Orbit, Outcome, Point, Values};
 
 /// The tables that apply, each with the end of its file's name. The command's main table has none.
@@ -56,6 +57,7 @@ impl Sheet {
         }
     }
 
+    #[inline]
     fn unquoted(&mut self, field: &str) {
         self.0.extend_from_slice(field.as_bytes());
         self.0.push(b',');
@@ -71,18 +73,12 @@ impl Sheet {
     }
 
     fn number(&mut self, value: Option<f64>) {
-        self.printed(&value.map(digits).unwrap_or_default());
-    }
-
-    #[inline]
-    fn printed(&mut self, number: &Short) {
-        number.append_to(&mut self.0);
-        self.0.push(b',');
+        self.unquoted(digits(value.unwrap_or(f64::NAN), &mut zmij::Buffer::new()));
     }
 
     /// Exactly `count` fields.
-    fn padded(&mut self, count: usize, numbers: &[Short]) {
-        numbers.iter().take(count).for_each(|number| self.printed(number));
+    fn padded(&mut self, count: usize, numbers: &[&str]) {
+        numbers.iter().take(count).for_each(|number| self.unquoted(number));
         (numbers.len()..count).for_each(|_| self.0.push(b','));
     }
 
@@ -138,29 +134,29 @@ const PREFIXES: [&str; 6] = ["", "", "", "speed_", "min_", "max_"];
 #[derive(Default)]
 struct PointColumns<'a> {
     names: [(&'static str, &'a [String]); 6],
-    figures: Vec<(usize, &'static str)>,
+    /// Places among all figures.
+    figures: Vec<usize>,
     eigenvalues: usize,
     multipliers: usize,
 }
 
 impl<'a> PointColumns<'a> {
     fn new(points: impl Iterator<Item = &'a Point>) -> Self {
-        let mut columns = Self::default();
+        let (mut columns, mut filled) = (Self::default(), [false; FIGURES.len()]);
         for point in points {
             for ((longest, prefix), (_, values)) in columns.names.iter_mut().zip(PREFIXES).zip(maps(point)) {
                 if values.names().len() > longest.1.len() {
                     *longest = (prefix, values.names());
                 }
             }
-            for (index, &(name, value)) in point.figures().iter().enumerate() {
-                if value.is_some() && columns.figures.iter().all(|known| known.0 != index) {
-                    columns.figures.push((index, name));
-                }
-            }
+            filled
+                .iter_mut()
+                .zip(point.figure_values())
+                .for_each(|(filled, value)| *filled |= value.is_some());
             columns.eigenvalues = columns.eigenvalues.max(point.eigenvalues.as_ref().map_or(0, Vec::len));
             columns.multipliers = columns.multipliers.max(point.multipliers.len());
         }
-        columns.figures.sort_unstable();
+        columns.figures = (0..filled.len()).filter(|&figure| filled[figure]).collect();
         columns
     }
 
@@ -170,7 +166,7 @@ impl<'a> PointColumns<'a> {
         };
         header([
             of(&self.names[..PLACE]),
-            headings("", self.figures.iter().map(|figure| figure.1), false),
+            headings("", self.figures.iter().map(|&figure| FIGURES[figure]), false),
             of(&self.names[PLACE..]),
             built_in(&["unstable"]),
             complex_headings("eigenvalue", self.eigenvalues),
@@ -179,17 +175,18 @@ impl<'a> PointColumns<'a> {
     }
 
     fn end_row(&self, sheet: &mut Sheet, point: &Point) {
+        let mut printer = Printer::default();
         let mut printed = Printed::default();
-        printed.print(point);
+        printer.print(point, &mut printed);
         self.end_printed_row(sheet, point, &printed);
     }
 
     fn end_printed_row(&self, sheet: &mut Sheet, point: &Point, printed: &Printed) {
         for (index, (&(_, names), (_, values))) in self.names.iter().zip(maps(point)).enumerate() {
             if index == PLACE {
-                for &(figure, _) in &self.figures {
-                    let own = printed.figures.iter().find(|own| own.0 == figure);
-                    sheet.printed(&own.map(|own| own.2).unwrap_or_default());
+                for &figure in &self.figures {
+                    let own = printed.figures().find(|own| own.0 == figure);
+                    sheet.unquoted(own.map_or("", |own| own.2));
                 }
             }
             if values.is_empty() || std::ptr::eq(names, values.names()) || names == values.names() {
@@ -214,10 +211,9 @@ pub(crate) struct CurveTable<'a> {
 
 impl<'a> CurveTable<'a> {
     pub fn new(outcome: &'a Outcome) -> Self {
-        let points = || outcome.curves.iter().flat_map(|curve| &curve.points);
-        let columns = PointColumns::new(points());
+        let columns = PointColumns::new(outcome.curves.iter().flat_map(|curve| &curve.points));
         let mut sheet = Sheet::new(header([built_in(&["curve", "kind"]), columns.headings()]));
-        sheet.0.reserve(20 * points().map(numbers_in).sum::<usize>());
+        sheet.0.reserve(20 * numbers_on(&outcome.curves));
         Self { outcome, columns, sheet }
     }
 

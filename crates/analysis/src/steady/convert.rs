@@ -1,5 +1,6 @@
 //! From the engine's points and curves to the result types.
 
+use bifurc_algebra::{LANES, Lanes};
 use bifurc_dynamics::equilibria::Eigenvalues;
 use bifurc_dynamics::special::CurvePoint;
 use bifurc_dynamics::{self as dynamics, Diagram, Kind, VectorField};
@@ -19,8 +20,11 @@ pub(crate) struct Converter<'a> {
     definition_names: Names,
     /// Their positions among the model's definitions.
     pub shown: Vec<usize>,
-    whole_state: Evaluator<'a>,
-    definitions: Evaluator<'a>,
+    whole_state: Evaluator<'a, Lanes>,
+    definitions: Evaluator<'a, Lanes>,
+    /// The points that those were last run on.
+    points: Vec<Lanes>,
+    values: Vec<f64>,
 }
 
 impl<'a> Converter<'a> {
@@ -38,23 +42,41 @@ impl<'a> Converter<'a> {
             shown,
             whole_state: field.whole_state().evaluator(()),
             definitions: field.definitions().evaluator(()),
+            points: vec![Lanes::ZERO; field.symbols().len()],
+            values: Vec::new(),
         }
     }
 
     /// The varied parameters, the whole state and the definitions at `point`, without figures.
     pub fn place(&mut self, point: &[f64]) -> Point {
-        // Adding zero turns -0 into 0.
-        let values = |names, values: &[f64]| {
-            Values::new(names, values.iter().map(|value| value + 0.0).collect::<Vec<_>>())
-        };
-        let parameters = values(&self.parameters, &point[self.field.dimension()..][..self.parameters.len()]);
-        let mut place = Point::new(parameters, values(&self.variables, self.whole_state.run(point)));
-        if !self.shown.is_empty() {
-            let all = self.definitions.run(point);
-            place.definitions =
-                Values::new(&self.definition_names, self.shown.iter().map(|&i| all[i]).collect::<Vec<_>>());
-        }
+        self.evaluate(|_| point);
+        let mut place = Point::default();
+        self.write_place(0, &mut place);
         place
+    }
+
+    /// Runs the tapes on the point that `point` gives for each lane.
+    fn evaluate<'p>(&mut self, point: impl Fn(usize) -> &'p [f64]) {
+        Lanes::gather(&mut self.points, point);
+        self.whole_state.run(&self.points);
+        if !self.shown.is_empty() {
+            self.definitions.run(&self.points);
+        }
+    }
+
+    fn write_place(&mut self, lane: usize, place: &mut Point) {
+        let parameters = (&mut place.parameters, &self.parameters, &self.points[self.field.dimension()..]);
+        for (target, names, values) in
+            [parameters, (&mut place.state, &self.variables, self.whole_state.outputs())]
+        {
+            self.values.clear();
+            // Adding zero turns -0 into 0.
+            self.values.extend(values.iter().map(|value| value.0[lane] + 0.0));
+            *target = Values::from_slice(names, &self.values);
+        }
+        self.values.clear();
+        self.values.extend(self.shown.iter().map(|&i| self.definitions.outputs()[i].0[lane]));
+        place.definitions = Values::from_slice(&self.definition_names, &self.values);
     }
 
     /// `a = 1, b = 2 (x = 3, y = 4)`, for messages.
@@ -70,13 +92,17 @@ impl<'a> Converter<'a> {
 
     pub fn point(&mut self, at: &CurvePoint) -> Point {
         let mut point = self.place(&at.point);
+        self.write_figures(at, &mut point);
+        point
+    }
+
+    fn write_figures(&self, at: &CurvePoint, point: &mut Point) {
         point.eigenvalues = at.eigenvalues.as_ref().map(pairs);
         (point.unstable, point.omega, point.l1, point.a, point.b) =
             (at.unstable, at.omega, at.l1, at.a, at.b);
         if !at.speed.is_empty() {
-            point.speed = Values::new(&self.parameters, at.speed.to_vec());
+            point.speed = Values::from_slice(&self.parameters, &at.speed);
         }
-        point
     }
 
     pub fn equilibrium(&mut self, point: &[f64]) -> Equilibrium {
@@ -91,7 +117,15 @@ impl<'a> Converter<'a> {
     }
 
     pub fn curve(&mut self, curve: &dynamics::Curve) -> Curve {
-        let points = curve.points.iter().map(|at| self.point(at)).collect();
+        let mut points = Vec::with_capacity(curve.points.len());
+        for together in curve.points.chunks(LANES) {
+            self.evaluate(|lane| &together[lane.min(together.len() - 1)].point);
+            for (lane, at) in together.iter().enumerate() {
+                let point = points.push_mut(Point::default());
+                self.write_place(lane, point);
+                self.write_figures(at, point);
+            }
+        }
         let mut converted = Curve::new(curve_kind(curve.kind), curve.ends.map(end), points);
         for (side, at) in [converted.points.first(), converted.points.last()].into_iter().enumerate() {
             if let (dynamics::End::Domain(face), Some(at)) = (curve.ends[side], at) {
@@ -105,10 +139,7 @@ impl<'a> Converter<'a> {
 
     /// Adds the curves, borders and special points of `diagram` to `outcome`.
     pub fn fill(&mut self, outcome: &mut Outcome, diagram: &Diagram) {
-        // A border that only touches a corner of the ranges cuts nothing.
-        let is_shown =
-            |curve: &&dynamics::Curve| curve.points.len() > 1 || !matches!(curve.kind, Kind::Border(_));
-        for curve in diagram.curves.iter().filter(is_shown) {
+        for curve in &diagram.curves {
             if let Kind::Border(face) = curve.kind {
                 let variable = &self.variables[self.field.domain().faces()[face].coordinate];
                 outcome.borders.push(Border::new(variable, polyline(self.field, curve)));

@@ -1,7 +1,5 @@
 //! From tracks to a diagram: special points, marks, named ends and a fixed order.
 
-use std::cmp::Ordering;
-
 use super::resample::resample;
 use super::{Coverage, Curve, Diagram, Layout};
 use crate::continuation::Point;
@@ -50,11 +48,13 @@ pub(crate) fn assemble(
     let (special, curves): (Vec<_>, Vec<_>) = survey.each(tracks.clone(), work).into_iter().unzip();
     let mut special = merge(&mut Describer::new(space, layout.unit), special.concat(), &tracks);
     // A curve that only touches the ranges or the domain, at a corner or a crossing, is no curve.
-    let mut curves: Vec<Curve> =
-        curves.into_iter().flatten().filter(|curve| curve.points.len() > 1 || is_early(curve.ends)).collect();
+    let is_curve = |curve: &Curve| {
+        curve.points.len() > 1 || (is_early(curve.ends) && !matches!(curve.kind, Kind::Border(_)))
+    };
+    let mut curves: Vec<Curve> = curves.into_iter().flatten().filter(is_curve).collect();
     curves.iter_mut().for_each(|curve| finish(space, curve, &mut special));
     curves.sort_by(|a, b| {
-        a.kind.cmp(&b.kind).then_with(|| compare(space, &a.points[0].point, &b.points[0].point))
+        a.kind.cmp(&b.kind).then_with(|| space.order(&a.points[0].point, &b.points[0].point))
     });
     special.retain(|special| special.on.iter().any(|&kind| wanted(kind)));
     let mut coverage = survey.coverage();
@@ -64,17 +64,6 @@ pub(crate) fn assemble(
 
 fn is_early(ends: [End; 2]) -> bool {
     ends.iter().any(|end| matches!(end, End::Stalled | End::Budget))
-}
-
-/// By parameters, then by state, where they differ by more than rounding.
-fn compare(space: &Space, a: &[f64], b: &[f64]) -> Ordering {
-    let n = space.dimension();
-    let rounded = |point: &[f64], i: usize| {
-        if i < n { f64::from(point[i] as f32) } else { (space.axes[i - n].fraction(point[i]) * 1e9).round() }
-    };
-    (n..space.width())
-        .chain(0..n)
-        .fold(Ordering::Equal, |order, i| order.then((rounded(a, i) + 0.0).total_cmp(&(rounded(b, i) + 0.0))))
 }
 
 /// Names the ends that are special points, and runs the curve towards larger parameters.
@@ -110,7 +99,7 @@ fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
         let here = curve.points.iter_mut().filter(|at| space.distance(&at.point, &special.at.point) < 1e-9);
         here.for_each(|at| at.unstable = special.at.unstable);
     }
-    if compare(space, &curve.points[0].point, &curve.points[curve.points.len() - 1].point).is_gt() {
+    if space.order(&curve.points[0].point, &curve.points[curve.points.len() - 1].point).is_gt() {
         curve.points.reverse();
         curve.ends.reverse();
     }

@@ -54,18 +54,8 @@ pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&T
         special.on.sort_unstable();
         special.on.dedup();
     }
-    let n = space.dimension();
-    // Mirror images share their parameters up to rounding, which must not decide their order.
-    let key = |special: &Special| {
-        let fractions =
-            space.axes.iter().zip(&special.at.point[n..]).map(|(axis, &p)| (axis.fraction(p) * 1e9).round());
-        fractions.chain(special.at.point[..n].iter().map(|&x| f64::from(x as f32))).collect::<Vec<f64>>()
-    };
     merged.sort_by(|a, b| {
-        a.kind
-            .rank()
-            .cmp(&b.kind.rank())
-            .then_with(|| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal))
+        a.kind.rank().cmp(&b.kind.rank()).then_with(|| space.order(&a.at.point, &b.at.point))
     });
     merged
 }

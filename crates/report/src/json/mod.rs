@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use serde::{Deserialize, Serialize};
 use serde_json::ser::{Formatter, Serializer};
 
-use crate::printed::{Printed, numbers_in};
+use crate::printed::{Printed, Printer, numbers_on};
 use crate::{Curve, FORMAT, Outcome, Point};
 use points::PointWriter;
 
@@ -32,9 +32,8 @@ impl Outcome {
     /// The JSON. Shows `visit` each point of a curve, with that curve's position and the printed numbers.
     pub(crate) fn json_bytes(&self, mut visit: impl FnMut(usize, &Point, &Printed)) -> Vec<u8> {
         let frame = written(&WithoutPoints(self));
-        let points = self.curves.iter().flat_map(|curve| &curve.points);
-        let mut json = Vec::with_capacity(frame.len() + 40 * points.map(numbers_in).sum::<usize>());
-        let (mut writer, mut printed) = (PointWriter::default(), Printed::default());
+        let mut json = Vec::with_capacity(frame.len() + 40 * numbers_on(&self.curves));
+        let (mut writer, mut printer) = (PointWriter::default(), Printer::default());
         // Text cannot imitate these, since its quotes and line breaks are escaped.
         let start = frame.find("\n \"curves\":[").unwrap_or_default();
         let gaps = frame[start..].match_indices("\"points\":[").map(|(at, key)| start + at + key.len());
@@ -42,7 +41,8 @@ impl Outcome {
         for ((index, curve), gap) in self.curves.iter().enumerate().zip(gaps) {
             json.extend_from_slice(&frame.as_bytes()[std::mem::replace(&mut copied, gap)..gap]);
             for point in &curve.points {
-                printed.print(point);
+                let mut printed = Printed::default();
+                printer.print(point, &mut printed);
                 writer.write(point, &printed, &mut json);
                 json.push(b',');
                 visit(index, point, &printed);

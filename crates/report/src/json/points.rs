@@ -3,18 +3,13 @@
 //! They are nearly all of a result, and serde would escape every name anew at each of them.
 
 use crate::Point;
-use crate::printed::{PLACE, Printed, Short, append_count, maps};
-
-/// What comes before a number in an object: a brace or a comma, and the quoted name with its colon.
-enum Key {
-    Short(Short),
-    Long(Vec<u8>),
-}
+use crate::printed::{PLACE, Printed, append_count, maps};
 
 #[derive(Default)]
 pub(super) struct PointWriter<'a> {
-    /// For each map, the names that it last had and their keys.
-    keys: [(&'a [String], Vec<Key>); 6],
+    /// For each map, the names that it last had, and what comes before the number of each: a brace or a comma,
+    /// and the quoted name with its colon.
+    keys: [(&'a [String], Vec<String>); 6],
 }
 
 impl<'a> PointWriter<'a> {
@@ -22,7 +17,7 @@ impl<'a> PointWriter<'a> {
         out.extend_from_slice(b"\n   ");
         for (index, (name, values)) in maps(point).into_iter().enumerate() {
             if index == PLACE {
-                for (_, name, number) in &printed.figures {
+                for (_, name, number) in printed.figures() {
                     append_key(b',', name, out);
                     append_number(number, out);
                 }
@@ -49,16 +44,11 @@ impl<'a> PointWriter<'a> {
         out.push(b'}');
     }
 
-    fn write_map(&mut self, index: usize, names: &'a [String], numbers: &[Short], out: &mut Vec<u8>) {
+    fn write_map(&mut self, index: usize, names: &'a [String], numbers: &[&str], out: &mut Vec<u8>) {
         let (known, keys) = &mut self.keys[index];
         if !std::ptr::eq(*known, names) && *known != names {
             let key = |(position, name): (usize, &String)| {
-                let text = format!(
-                    "{}{}:",
-                    if position == 0 { '{' } else { ',' },
-                    serde_json::Value::from(&name[..])
-                );
-                Short::new(text.as_bytes()).map_or_else(|| Key::Long(text.into_bytes()), Key::Short)
+                format!("{}{}:", if position == 0 { '{' } else { ',' }, serde_json::Value::from(&name[..]))
             };
             (*known, *keys) = (names, names.iter().enumerate().map(key).collect());
         }
@@ -66,10 +56,7 @@ impl<'a> PointWriter<'a> {
             out.push(b'{');
         }
         for (key, number) in keys.iter().zip(numbers) {
-            match key {
-                Key::Short(text) => text.append_to(out),
-                Key::Long(text) => out.extend_from_slice(text),
-            }
+            out.extend_from_slice(key.as_bytes());
             append_number(number, out);
         }
         out.push(b'}');
@@ -85,11 +72,11 @@ fn append_key(before: u8, name: &str, out: &mut Vec<u8>) {
 }
 
 #[inline]
-fn append_number(number: &Short, out: &mut Vec<u8>) {
-    if number.is_empty() { out.extend_from_slice(b"null") } else { number.append_to(out) }
+fn append_number(number: &str, out: &mut Vec<u8>) {
+    out.extend_from_slice(if number.is_empty() { b"null" } else { number.as_bytes() });
 }
 
-fn append_pairs(numbers: &[Short], out: &mut Vec<u8>) {
+fn append_pairs(numbers: &[&str], out: &mut Vec<u8>) {
     out.push(b'[');
     for [re, im] in numbers.as_chunks().0 {
         out.push(b'[');

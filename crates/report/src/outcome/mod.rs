@@ -18,6 +18,7 @@ pub use claim::{Claim, Verdict};
 pub use curve::{Curve, CurveKind, End};
 pub use formula::{Formula, Math, Matrix};
 pub use orbit::{Column, EarlyEnd, EarlyEndKind, Orbit, Path, PathKind, Portrait};
+pub(crate) use point::FIGURES;
 pub use point::{Enclosure, Equilibrium, Point, Special, SpecialKind};
 pub use region::{Border, Census, CycleCensus, Polygon, Region};
 pub use values::{Names, Values};
@@ -173,10 +174,7 @@ impl Outcome {
 
     /// The figures that `point` has, under those names.
     pub(crate) fn named_figures(&self, point: &Point) -> impl Iterator<Item = (String, f64)> {
-        point
-            .figures()
-            .into_iter()
-            .filter_map(|(name, value)| value.map(|value| (self.figure_name(name), value)))
+        point.figures().filter_map(|(name, value)| value.map(|value| (self.figure_name(name), value)))
     }
 
     /// Labels the special points in their order: `BT` if it is alone of its kind, else `BT1`, `BT2` and so on.

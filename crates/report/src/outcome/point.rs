@@ -152,6 +152,12 @@ pub struct Point {
     pub unstable: Option<usize>,
 }
 
+/// The keys of a point's single numbers.
+pub(crate) const FIGURES: [&str; 17] = [
+    "omega", "l1", "l2", "a", "b", "c", "s", "theta", "e", "omega1", "omega2", "p11", "p12", "p21", "p22",
+    "delta", "period",
+];
+
 impl Point {
     /// A point without figures.
     pub fn new(parameters: Values, state: Values) -> Self {
@@ -159,26 +165,31 @@ impl Point {
     }
 
     /// Every figure that is a single number, by its JSON key, whether this point has it or not.
+    pub(crate) fn figures(&self) -> impl Iterator<Item = (&'static str, Option<f64>)> {
+        FIGURES.into_iter().zip(self.figure_values().map(|value| *value))
+    }
+
+    /// In the order of [`FIGURES`].
     #[inline]
-    pub(crate) fn figures(&self) -> [(&'static str, Option<f64>); 17] {
+    pub(crate) fn figure_values(&self) -> [&Option<f64>; FIGURES.len()] {
         [
-            ("omega", self.omega),
-            ("l1", self.l1),
-            ("l2", self.l2),
-            ("a", self.a),
-            ("b", self.b),
-            ("c", self.c),
-            ("s", self.s),
-            ("theta", self.theta),
-            ("e", self.e),
-            ("omega1", self.omega1),
-            ("omega2", self.omega2),
-            ("p11", self.p11),
-            ("p12", self.p12),
-            ("p21", self.p21),
-            ("p22", self.p22),
-            ("delta", self.delta),
-            ("period", self.period),
+            &self.omega,
+            &self.l1,
+            &self.l2,
+            &self.a,
+            &self.b,
+            &self.c,
+            &self.s,
+            &self.theta,
+            &self.e,
+            &self.omega1,
+            &self.omega2,
+            &self.p11,
+            &self.p12,
+            &self.p21,
+            &self.p22,
+            &self.delta,
+            &self.period,
         ]
     }
 
@@ -191,7 +202,7 @@ impl Point {
     }
 
     pub(crate) fn figure(&self, name: &str) -> Option<f64> {
-        self.figures().into_iter().find(|&(key, _)| key == name)?.1
+        *self.figure_values()[FIGURES.iter().position(|&key| key == name)?]
     }
 }
 

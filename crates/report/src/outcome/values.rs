@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use smallvec::SmallVec;
 
 use super::nullable::Nullable;
 
@@ -15,15 +16,24 @@ pub type Names = Arc<[String]>;
 pub struct Values {
     /// `None` for no names, which spares most points three shared counters.
     names: Option<Names>,
-    values: Vec<f64>,
+    values: SmallVec<[f64; 4]>,
 }
 
 impl Values {
     /// Pairs `names` with `values` without copying the names. A name without a value gets NaN, and a value
     /// without a name is dropped.
     pub fn new(names: &Names, values: impl Into<Vec<f64>>) -> Self {
-        let mut values = values.into();
-        values.resize(names.len(), f64::NAN);
+        Self::from_slice(names, &values.into())
+    }
+
+    /// The same, with no allocation for a few values.
+    #[doc(hidden)]
+    #[inline]
+    pub fn from_slice(names: &Names, values: &[f64]) -> Self {
+        let mut values = SmallVec::from_slice(&values[..values.len().min(names.len())]);
+        if values.len() < names.len() {
+            values.resize(names.len(), f64::NAN);
+        }
         Self { names: (!names.is_empty()).then(|| Arc::clone(names)), values }
     }
 
