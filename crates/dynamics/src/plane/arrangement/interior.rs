@@ -23,34 +23,42 @@ pub fn deepest_point(rings: &[Vec<Point>], borders: &SegmentTree) -> Option<Poin
             candidates.extend(span_middles(rings, axis, level));
         }
     }
-    let mut best = deepest(candidates, borders).filter(|best| best.1 > THINNEST)?;
+    let mut best = deepest(candidates, borders, THINNEST)?;
     // A step shorter than the clearance cannot leave the face.
     let mut step = best.1 / 2.0;
     for _ in 0..CLIMBING_STEPS {
         let ([x, y], slant) = (best.0, step * std::f64::consts::FRAC_1_SQRT_2);
         let moves = [[step, 0.0], [0.0, step], [slant, slant], [slant, -slant]];
         let around = moves.into_iter().flat_map(|[dx, dy]| [[x + dx, y + dy], [x - dx, y - dy]]);
-        match deepest(around, borders) {
-            Some(next) if next.1 > best.1 => best = next,
-            _ => step /= 2.0,
+        match deepest(around, borders, best.1) {
+            Some(next) => best = next,
+            None => step /= 2.0,
         }
     }
     Some(best.0)
 }
 
-fn deepest(points: impl IntoIterator<Item = Point>, borders: &SegmentTree) -> Option<(Point, f64)> {
-    points.into_iter().map(|point| (point, borders.clearance(point))).max_by(|a, b| a.1.total_cmp(&b.1))
+/// The point with the most room, and that room, if it is more than `floor`. Of equals, the last.
+fn deepest(
+    points: impl IntoIterator<Item = Point, IntoIter: DoubleEndedIterator>,
+    borders: &SegmentTree,
+    floor: f64,
+) -> Option<(Point, f64)> {
+    points.into_iter().rfold(None, |best: Option<(Point, f64)>, point| {
+        borders.clearance(point, best.map_or(floor, |best| best.1)).map(|room| (point, room)).or(best)
+    })
 }
 
 /// The middles of the stretches inside the face on the line where coordinate `axis` is `level`.
 fn span_middles(rings: &[Vec<Point>], axis: usize, level: f64) -> Vec<Point> {
     let other = 1 - axis;
-    let mut crossings: Vec<f64> = rings
-        .iter()
-        .flat_map(|ring| edges(ring))
-        .filter(|(a, b)| (a[axis] < level) != (b[axis] < level))
-        .map(|(a, b)| a[other] + (level - a[axis]) / (b[axis] - a[axis]) * (b[other] - a[other]))
-        .collect();
+    let mut crossings = Vec::new();
+    for ring in rings {
+        let crossing = edges(ring).filter(|(a, b)| (a[axis] < level) != (b[axis] < level));
+        crossing.for_each(|(a, b)| {
+            crossings.push(a[other] + (level - a[axis]) / (b[axis] - a[axis]) * (b[other] - a[other]))
+        });
+    }
     crossings.sort_by(f64::total_cmp);
     let middle = |span: &[f64]| {
         let mut point = [level; 2];

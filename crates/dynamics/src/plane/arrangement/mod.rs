@@ -46,7 +46,7 @@ pub fn faces(polylines: &[Vec<[f64; 2]>]) -> Vec<Face> {
         .collect();
     let square: Vec<IntPoint> = FRAME[..4].iter().copied().map(to_grid).collect();
     curves.push(FRAME.to_vec());
-    let borders = SegmentTree::new(&curves, |_, _| 0.0);
+    let borders = SegmentTree::new(&curves, |points| vec![0.0; points.len()]);
     let face = |shape: Vec<Vec<IntPoint>>| {
         let rings: Vec<Vec<Point>> =
             shape.into_iter().map(|ring| ring.into_iter().map(from_grid).collect()).collect();
@@ -69,7 +69,7 @@ fn from_grid(point: IntPoint) -> Point {
 }
 
 fn edges(ring: &[Point]) -> impl Iterator<Item = (Point, Point)> {
-    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+    ring.array_windows().map(|&[a, b]| (a, b)).chain(ring.last().copied().zip(ring.first().copied()))
 }
 
 /// The shoelace formula; positive for an anticlockwise ring.

@@ -23,22 +23,18 @@ fn onto_frame(coordinate: f64) -> f64 {
 
 /// Moves each vertex to the first vertex that is close to it and has not moved itself.
 fn merge_vertices(mut curves: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
-    let tree = SegmentTree::new(&curves, |_, _| TOLERANCE);
+    let tree = SegmentTree::new(&curves, |points| vec![TOLERANCE; points.len()]);
     for curve in 0..curves.len() {
-        for position in 0..curves[curve].len() {
-            let vertex = curves[curve][position];
-            let mut target = None;
-            tree.near(vertex, &mut |segment| {
-                for (end, other) in segment.ends.into_iter().enumerate() {
-                    let place = (segment.place.0, segment.place.1 + end);
-                    let settled = place < (curve, position) && curves[place.0][place.1] == other;
-                    if settled && distance(vertex, other) <= TOLERANCE {
-                        target.get_or_insert(other);
-                    }
+        let (vertices, mut moved) = (curves[curve].clone(), None);
+        tree.near(&vertices, |position, segment| {
+            for (end, other) in segment.ends.into_iter().enumerate() {
+                let place = (segment.place.0, segment.place.1 + end);
+                let settled = place < (curve, position) && curves[place.0][place.1] == other;
+                if settled && moved != Some(position) && distance(vertices[position], other) <= TOLERANCE {
+                    (curves[curve][position], moved) = (other, Some(position));
                 }
-            });
-            curves[curve][position] = target.unwrap_or(vertex);
-        }
+            }
+        });
     }
     curves.iter_mut().for_each(Vec::dedup);
     curves
@@ -46,17 +42,21 @@ fn merge_vertices(mut curves: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
 
 /// Bends each segment through the vertices that lie on the arc it stands for.
 fn insert_touching_vertices(curves: &[Vec<Point>]) -> Vec<Vec<Point>> {
-    let tree = SegmentTree::new(curves, |points, position| TOLERANCE + sagitta_bound(points, position));
+    let tree = SegmentTree::new(curves, reaches);
     let mut stops: Vec<Vec<(usize, f64, Point)>> = curves
         .iter()
         .map(|points| points.iter().enumerate().map(|(k, &point)| (k, 0.0, point)).collect())
         .collect();
-    for &vertex in curves.iter().flatten() {
-        tree.near(vertex, &mut |segment| {
+    for vertices in curves {
+        tree.near(vertices, |position, segment| {
+            let vertex = vertices[position];
+            if segment.ends.contains(&vertex) {
+                return;
+            }
             let (along, offset) = segment.project(vertex);
             // An arc leaves its chord as a parabola does.
             let allowed = TOLERANCE + 4.0 * along * (1.0 - along) * (segment.reach - TOLERANCE);
-            if offset <= allowed && 0.0 < along && along < 1.0 && !segment.ends.contains(&vertex) {
+            if offset <= allowed && 0.0 < along && along < 1.0 {
                 stops[segment.place.0].push((segment.place.1, along, vertex));
             }
         });
@@ -68,13 +68,17 @@ fn insert_touching_vertices(curves: &[Vec<Point>]) -> Vec<Vec<Point>> {
     stops.into_iter().map(joined).collect()
 }
 
-/// How far the smooth curve through `points` may be from its chord at `position`. An arc of curvature
+/// How far the smooth curve through `points` may be from each of its chords. An arc of curvature
 /// κ rises κL²/8 above a chord of length L; half as much again allows for κ changing along it.
-fn sagitta_bound(points: &[Point], position: usize) -> f64 {
-    // Beside an inflection the curvature at the chord's own ends says too little.
-    let vertices = position.saturating_sub(2)..=position + 3;
-    let curvature = vertices.map(|vertex| curvature(points, vertex)).fold(0.0, f64::max);
-    1.5 * curvature * distance(points[position], points[position + 1]).powi(2) / 8.0
+fn reaches(points: &[Point]) -> Vec<f64> {
+    let curvatures: Vec<f64> = (0..points.len()).map(|vertex| curvature(points, vertex)).collect();
+    let reach = |(position, ends): (usize, &[Point])| {
+        // Beside an inflection the curvature at the chord's own ends says too little.
+        let around = &curvatures[position.saturating_sub(2)..points.len().min(position + 4)];
+        TOLERANCE
+            + 1.5 * around.iter().copied().fold(0.0, f64::max) * distance(ends[0], ends[1]).powi(2) / 8.0
+    };
+    points.windows(2).enumerate().map(reach).collect()
 }
 
 /// The curvature at a vertex; zero at an end or a corner.
