@@ -101,6 +101,20 @@ fn cycles_close_under_the_integrator() {
     }
 }
 
+/// Amid chaos, the Lorenz equations have stable cycles for `r` from 99.52 to 100.795, which double their period
+/// at 99.98 (Franceschini, J. Stat. Phys. 22, 1980). No Hopf point leads to them.
+#[test]
+fn simulation_finds_a_window_of_stable_cycles_amid_chaos() {
+    let spec = r#"parameters: { "r": 100.3 }, ranges: { "r": (99.8, 104) },
+        equations: { "x": "10*(y - x)", "y": "r*x - y - x*z", "z": "x*y - 8/3*z" },
+        domain: { "x": (-150, 150), "y": (-150, 150), "z": (-5, 350) }"#;
+    let result = cycles(spec, "--points 10");
+    for (kind, known) in [("cycle_fold", 100.795), ("period_doubling", 99.98)] {
+        let found: Vec<f64> = of_kind(&result["special"], kind).map(|point| parameter(point, "r")).collect();
+        assert!(found.len() == 2 && found.iter().all(|r| (r - known).abs() < 1e-3), "{kind}: {found:?}");
+    }
+}
+
 /// The divergence is constant, so the multipliers' product is known; and near the homoclinic orbit the greatest
 /// grows at the rate of the origin's leading eigenvalues' sum.
 #[test]

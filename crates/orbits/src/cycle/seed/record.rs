@@ -1,6 +1,6 @@
 //! The samples of a solution, and whether they come to rest or nearly repeat.
 
-use bifurc_algebra::Real;
+use bifurc_algebra::{Real, Vector};
 
 use crate::cycle::collocation::{bounds, position};
 
@@ -8,17 +8,23 @@ use crate::cycle::collocation::{bounds, position};
 pub const TOLERANCE: f64 = 1e-6;
 /// A solution nearly repeats if it returns to within this part of its swing.
 const RETURN: f64 = 0.01;
+/// The samples that share one entry of [`Record::extents`].
+const BLOCK: usize = 128;
 
 /// Samples of a solution.
 pub struct Record {
     dimension: usize,
     pub times: Vec<f64>,
     states: Vec<f64>,
+    /// The least and the greatest value of each variable in each full block, as far as they have been asked for.
+    extents: Vec<Vector<[f64; 2]>>,
 }
 
 impl Record {
-    pub fn new(dimension: usize) -> Self {
-        Self { dimension, times: Vec::new(), states: Vec::new() }
+    /// With room for this many samples.
+    pub fn new(dimension: usize, samples: usize) -> Self {
+        let (times, states) = (Vec::with_capacity(samples), Vec::with_capacity(samples * dimension));
+        Self { dimension, times, states, extents: Vec::new() }
     }
 
     /// Adds a sample for each of `times`, and gives their states to be written.
@@ -30,75 +36,78 @@ impl Record {
         &mut self.states[filled..]
     }
 
+    #[inline]
     fn state(&self, sample: usize) -> &[f64] {
         &self.states[sample * self.dimension..][..self.dimension]
     }
 
     /// The swing of each variable from a sample on, or zero if that is below the integrator's error.
-    pub fn swings(&self, first: usize) -> Vec<f64> {
-        let swing = |&[low, high]: &[f64; 2]| {
+    pub fn swings(&mut self, first: usize) -> Vec<f64> {
+        let (n, count) = (self.dimension, self.times.len());
+        let over = |from: usize, to: usize| bounds(&self.states[from * n..to * n], 8 * n, 0, n);
+        let (first_block, blocks) = (first.div_ceil(BLOCK), count / BLOCK);
+        self.extents
+            .extend((self.extents.len()..blocks).map(|block| over(block * BLOCK, (block + 1) * BLOCK)));
+        let ends = [over(first, count.min(first_block * BLOCK)), over(first.max(blocks * BLOCK), count)];
+        let swing = |i: usize| {
+            let parts = self.extents.iter().skip(first_block).chain(&ends).map(|extents| extents[i]);
+            let [low, high] = parts
+                .fold([f64::MAX, f64::MIN], |[low, high], part| [part[0].smaller(low), part[1].larger(high)]);
             if high - low > 100.0 * TOLERANCE * high.abs().max(low.abs()) { high - low } else { 0.0 }
         };
-        bounds(&self.states[first * self.dimension..], 16 * self.dimension, 0, self.dimension)
-            .iter()
-            .map(swing)
-            .collect()
+        (0..n).map(swing).collect()
     }
 
-    /// `whole` is the swings of the whole record, here and below.
-    pub fn is_at_rest(&self, whole: &[f64]) -> bool {
-        self.swings(self.times.len() * 3 / 4)
-            .iter()
-            .zip(whole)
-            .all(|(recent, whole)| *recent <= TOLERANCE * whole)
+    pub fn is_at_rest(&mut self) -> bool {
+        let (recent, whole) = (self.swings(self.times.len() * 3 / 4), self.swings(0));
+        recent.iter().zip(whole).all(|(recent, whole)| *recent <= TOLERANCE * whole)
     }
 
     /// The stretch since the solution was last where it is now, in forward time from 0.
-    pub fn last_loop(&self, whole: &[f64]) -> Option<Self> {
-        let last = self.times.len() - 1;
-        let scales = self.swings(last / 3).into_iter().zip(whole);
-        let weights: Vec<f64> = scales
-            .map(|(recent, &whole)| if whole > 0.0 { 1.0 / recent.max(1e-3 * whole) } else { 0.0 })
-            .collect();
-        let product = |[a, b, c, d]: [usize; 4]| -> f64 {
-            let [a, b, c, d] = [a, b, c, d].map(|sample| self.state(sample));
-            (0..self.dimension).map(|i| (a[i] - b[i]) * (c[i] - d[i]) * weights[i].powi(2)).sum()
-        };
-        let (end, mut farthest) = (self.state(last), 0.0);
-        let (first, fraction) = (last / 3..last - 1).rev().find_map(|k| {
-            let away: f64 = self
-                .state(k)
-                .iter()
-                .zip(end)
-                .zip(&weights)
-                .map(|((x, end), w)| ((x - end) * w).powi(2))
-                .sum();
-            farthest = away.larger(farthest);
-            (away < 0.1 * farthest).then_some(())?;
-            // The point of the chord from k to k + 1 that is nearest to the last state.
-            let chord = product([k + 1, k, k + 1, k]);
-            let fraction = product([last, k, k + 1, k]) / chord;
-            let is_return = away - fraction * fraction * chord < RETURN * RETURN * farthest;
-            ((0.0..1.0).contains(&fraction) && is_return && product([last, last - 1, k + 1, k]) > 0.0)
-                .then_some((k, fraction))
-        })?;
+    pub fn last_loop(&mut self) -> Option<Self> {
+        let (n, last, whole) = (self.dimension, self.times.len() - 1, self.swings(0));
+        let weight =
+            |(recent, &whole): (f64, &f64)| if whole > 0.0 { 1.0 / recent.max(1e-3 * whole) } else { 0.0 };
+        let weights: Vec<f64> = self.swings(last / 3).into_iter().zip(&whole).map(weight).collect();
+        let (first, fraction) = self.last_return(&weights)?;
         let start = self.times[first] + fraction * (self.times[first + 1] - self.times[first]);
-        let mut samples: Vec<(f64, &[f64])> =
-            (first + 1..=last).map(|k| (self.times[k], self.state(k))).collect();
-        samples.insert(0, (start, self.state(last)));
-        samples.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let times = samples.iter().map(|sample| sample.0 - samples[0].0).collect();
-        let mut states: Vec<f64> = samples.iter().flat_map(|sample| sample.1).copied().collect();
+        let mut one = Self::new(n, last - first + 1);
+        let is_forward = start <= self.times[last];
+        let origin = if is_forward { start } else { self.times[last] };
+        for offset in 0..=last - first {
+            let k = if is_forward { first + offset } else { last - offset };
+            let (time, sample) = if k == first { (start, last) } else { (self.times[k], k) };
+            one.extend(&[time - origin]).copy_from_slice(self.state(sample));
+        }
         // A variable that has fallen far below its peak, and goes on falling, is dying out.
         for (i, peak) in whole.iter().enumerate() {
-            let sizes = || states[i..].iter().step_by(self.dimension).map(|x| x.abs());
-            if sizes().all(|size| size < 1e-5 * peak)
+            if one.states[i..].iter().step_by(n).all(|x| x.abs() < 1e-5 * peak)
                 && self.state(last)[i].abs() < 0.5 * self.state(first)[i].abs()
             {
-                states[i..].iter_mut().step_by(self.dimension).for_each(|x| *x = 0.0);
+                one.states[i..].iter_mut().step_by(n).for_each(|x| *x = 0.0);
             }
         }
-        Some(Self { dimension: self.dimension, times, states })
+        Some(one)
+    }
+
+    /// The latest chord that passes the last state in its direction, by its first sample and the fraction of
+    /// it at which it does.
+    fn last_return(&self, weights: &[f64]) -> Option<(usize, f64)> {
+        let (last, mut farthest) = (self.times.len() - 1, 0.0);
+        let product = |[a, b, c, d]: [&[f64]; 4]| -> f64 {
+            (0..weights.len()).map(|i| ((a[i] - b[i]) * weights[i]) * ((c[i] - d[i]) * weights[i])).sum()
+        };
+        let end = self.state(last);
+        (last / 3..last - 1).rev().find_map(|k| {
+            let (from, to) = (self.state(k), self.state(k + 1));
+            let away = product([end, from, end, from]);
+            farthest = away.larger(farthest);
+            (away < 0.1 * farthest).then_some(())?;
+            let (along, chord) = (product([end, from, to, from]), product([to, from, to, from]));
+            (0.0..chord).contains(&along).then_some(())?;
+            let is_return = away - along * along / chord < RETURN * RETURN * farthest;
+            (is_return && product([end, self.state(last - 1), to, from]) > 0.0).then_some((k, along / chord))
+        })
     }
 
     pub fn interpolate(&self, time: f64, state: &mut [f64]) {

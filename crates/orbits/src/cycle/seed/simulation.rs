@@ -21,6 +21,7 @@ const FIRST_LOOK: usize = 250;
 const MAX_STEPS: usize = 4000;
 const FRACTIONS: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
 const SAMPLES_PER_STEP: usize = FRACTIONS.len();
+const ROOM: usize = MAX_STEPS * SAMPLES_PER_STEP;
 /// The longest solution, in units of its fastest time scale at the start.
 const DURATION: f64 = 1e9;
 /// The explicit method does not suit a solution if more than this share of its steps are stiff, or if it has
@@ -68,8 +69,7 @@ impl<'a> Simulator<'a> {
         let starts: Vec<_> =
             watches.iter().map(|watch| (&watch.start[..], 0.01 * watch.time_scale)).collect();
         let mut ensemble = Ensemble::new(self.field.rates(), &starts, TOLERANCE, SAMPLES_PER_STEP);
-        let (mut open, mut stiff) = (Mask::NONE, [0; LANES]);
-        (0..watches.len()).for_each(|lane| open.set(lane, true));
+        let (mut open, mut stiff) = (Mask::first(watches.len()), [0; LANES]);
         for attempts in 1..=2 * MAX_STEPS + REJECTIONS {
             let attempt = ensemble.attempt();
             for lane in open.lanes() {
@@ -100,7 +100,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// The cycle near the loop `one`, which must be stable if it is to `attract`.
-    fn refine(&self, one: &Record, parameters: &[f64], parameter: usize, attract: bool) -> Option<Cycle> {
+    fn refine(&self, one: &mut Record, parameters: &[f64], parameter: usize, attract: bool) -> Option<Cycle> {
         let (layout, count) = (Layout::of(self.field), one.times.len());
         let stride = (2 * SAMPLES_PER_STEP).min(count / 8).max(count / 300).max(1);
         let mut mesh: Vec<f64> = one.times[..count - 1].iter().copied().step_by(stride).collect();
@@ -162,7 +162,7 @@ impl<'a> Watch<'a> {
             start: start.to_vec(),
             parameter,
             time_scale: direction / rate,
-            record: Record::new(field.dimension()),
+            record: Record::new(field.dimension(), ROOM),
             next_look: FIRST_LOOK,
             outcome: None,
         })
@@ -176,14 +176,14 @@ impl<'a> Watch<'a> {
     /// not come `far` enough in its steps, a cycle or the last look settles it too.
     fn look(&mut self, far: bool) -> ControlFlow<()> {
         self.next_look *= 2;
-        let swings = self.record.swings(0);
-        if self.record.is_at_rest(&swings) {
+        if self.record.is_at_rest() {
             self.outcome = Some(None);
         } else if far {
-            let parameters = &self.start[swings.len()..];
-            let one = self.record.last_loop(&swings);
+            let parameters = &self.start[self.simulator.field.dimension()..];
+            let one = self.record.last_loop();
             let attract = self.time_scale > 0.0;
-            let found = one.and_then(|one| self.simulator.refine(&one, parameters, self.parameter, attract));
+            let found =
+                one.and_then(|mut one| self.simulator.refine(&mut one, parameters, self.parameter, attract));
             self.outcome = (found.is_some() || self.next_look > MAX_STEPS).then_some(found);
         }
         if self.outcome.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -193,7 +193,7 @@ impl<'a> Watch<'a> {
     fn finish(mut self) -> Option<Cycle> {
         if self.outcome.is_none() {
             let (start, n) = (self.start.clone(), self.simulator.field.dimension());
-            (self.record, self.next_look) = (Record::new(n), FIRST_LOOK);
+            (self.record, self.next_look) = (Record::new(n, ROOM), FIRST_LOOK);
             let duration = DURATION * self.time_scale;
             let request = Request { start: &start, duration, tolerance: TOLERANCE, max_steps: MAX_STEPS + 1 };
             self.simulator.flow.integrate(request, &mut |step| {
