@@ -1,7 +1,7 @@
 //! Curves in a parameter plane, and the regions between them.
 
 use bifurc_dynamics::equilibria::Eigenvalues;
-use bifurc_dynamics::plane::{self, bt_curves};
+use bifurc_dynamics::plane::{self, Plane, bt_curves};
 use bifurc_dynamics::special::SpecialKind;
 use bifurc_dynamics::{Diagram, Kind, Layout};
 use bifurc_report::{Census, Command, CurveKind, Outcome, Polygon, Region};
@@ -79,10 +79,11 @@ fn bt_in_space(study: &Study) -> Result<Outcome, Error> {
 pub fn diagram(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let study = Study::of_plane(model, Command::Diagram, None, options)?;
     let survey = study.survey();
-    let diagram = plane::curves(&survey, &|_| true, &study.layout);
+    let traced = Plane::new(&survey, &|_| true);
+    let diagram = traced.diagram(&study.layout);
     let mut outcome = study.present(&survey, &diagram)?;
     let finer = (study.layout.points < REGION_POINTS)
-        .then(|| plane::curves(&survey, &|_| true, &Layout { points: REGION_POINTS, ..Layout::default() }));
+        .then(|| traced.diagram(&Layout { points: REGION_POINTS, ..Layout::default() }));
     let mut polylines: Vec<_> =
         finer.as_ref().unwrap_or(&diagram).curves.iter().map(|curve| polyline(&study.field, curve)).collect();
     if options.cycles {

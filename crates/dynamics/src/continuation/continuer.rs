@@ -38,6 +38,7 @@ pub struct Continuer<'a, S: ?Sized> {
     current: Node,
     step: f64,
     weights: Vec<f64>,
+    scratch: Vec<f64>,
     stop: Option<Stop>,
 }
 
@@ -52,6 +53,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
             current: start,
             step: sizes.first,
             weights: Vec::new(),
+            scratch: Vec::new(),
             stop: None,
         }
     }
@@ -112,7 +114,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
         let mut next = self.predict(self.step);
         let mut landing = self.first_limit_crossed(&next.u);
         if landing.is_none() {
-            let prediction = next.u.clone();
+            let prediction = Point::from_slice(&next.u);
             if !self.corrector.correct(self.system, &mut next) {
                 self.step *= 0.4;
                 return None;
@@ -130,7 +132,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
         }
         next = Segment::new(&self.current, &next, &self.weights).at(fraction);
         next.u[unknown] = bound;
-        let prediction = next.u.clone();
+        let prediction = Point::from_slice(&next.u);
         let step = self.step;
         let landed = fraction * step >= 1e-13
             && self.corrector.correct_holding(self.system, &mut next, unknown)
@@ -169,14 +171,18 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
     /// large is how a jump to another curve shows.
     fn accept(&mut self, prediction: &[f64], next: &Node) -> bool {
         let weights = &self.weights;
-        let error: Point = next.u.iter().zip(prediction).map(|(u, predicted)| u - predicted).collect();
         let speed = length(&next.tangent, weights);
-        let change: Point =
-            next.tangent.iter().zip(&self.current.tangent).map(|(a, b)| a / speed - b).collect();
-        let reach: Point = next.u.iter().zip(&self.current.u).map(|(a, b)| a.abs().max(b.abs())).collect();
-        let relative = self.system.prediction_error(&reach, &error, weights) / self.sizes.prediction_error;
-        let sideways = length(&error, weights) / (0.5 * TURN * self.step);
-        let excess = relative.cbrt().max(length(&change, weights) / TURN).max(sideways);
+        self.scratch.resize(3 * weights.len(), 0.0);
+        let (error, rest) = self.scratch.split_at_mut(weights.len());
+        let (change, reach) = rest.split_at_mut(weights.len());
+        let [u, tangent, from, before] = [&next.u[..], &next.tangent, &self.current.u, &self.current.tangent];
+        for i in 0..weights.len() {
+            (error[i], change[i]) = (u[i] - prediction[i], tangent[i] / speed - before[i]);
+            reach[i] = u[i].abs().max(from[i].abs());
+        }
+        let relative = self.system.prediction_error(reach, error, weights) / self.sizes.prediction_error;
+        let sideways = length(error, weights) / (0.5 * TURN * self.step);
+        let excess = relative.cbrt().max(length(change, weights) / TURN).max(sideways);
         let accepted = excess < 1.8;
         let factor = if excess.is_nan() { 0.25 } else { (0.9 / excess).clamp(0.25, 2.5) };
         self.step = (self.step * factor).min(self.sizes.largest);

@@ -40,7 +40,7 @@ const SHORT: f64 = 1e-5;
 impl<'a> Segment<'a> {
     /// The segment parametrised by distance along its chord, in the metric `weights`.
     pub fn new(from: &'a Node, to: &'a Node, weights: &[f64]) -> Self {
-        let [from, to] = [from, to].map(|node| [&node.u[..], &node.tangent[..]]);
+        let (from, to) = ([&from.u[..], &from.tangent[..]], [&to.u[..], &to.tangent[..]]);
         let (mut squared, mut along) = (0.0, [0.0; 2]);
         for (i, weight) in weights.iter().enumerate() {
             let chord = (to[0][i] - from[0][i]) * weight;

@@ -3,6 +3,8 @@
 mod assemble;
 mod resample;
 mod stations;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use assemble::assemble;
 

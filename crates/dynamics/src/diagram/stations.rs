@@ -79,3 +79,20 @@ impl<'a> Surveyor<'a> {
         Some(describer.describe(system, points))
     }
 }
+
+#[cfg(test)]
+impl Surveyor<'_> {
+    /// The node to which the lone corrector takes a point in this step.
+    pub fn polish(&mut self, step: usize, u: crate::continuation::Point) -> Node {
+        let sample = &self.track.samples[step];
+        let mut node = Node { u, tangent: sample.node.tangent.clone() };
+        self.walker.system.resume_at(sample);
+        assert!(self.walker.corrector.correct(&mut self.walker.system, &mut node));
+        node
+    }
+
+    /// Of the field, in lanes.
+    pub fn evaluations(&self) -> usize {
+        self.lanes.as_ref().map_or(0, |lanes| lanes.0.site.linear.evaluations)
+    }
+}

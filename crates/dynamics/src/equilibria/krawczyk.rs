@@ -75,7 +75,7 @@ impl<'a> Tester<'a> {
 
     #[inline(always)]
     fn load(&mut self, places: &[Place; LANES]) {
-        let extents = places.map(|place| place.0);
+        let extents: [usize; LANES] = std::array::from_fn(|lane| places[lane].0);
         if std::mem::replace(&mut self.loaded, extents) != extents {
             for i in (0..self.point.len()).filter(|i| !self.problem.unknowns.contains(i)) {
                 self.point[i] = LaneInterval::from_fn(|lane| self.extents[extents[lane]][i]);
@@ -131,8 +131,10 @@ impl<'a> Tester<'a> {
                 }
                 self.empty = usable & !possible;
                 self.mapped = if self.problem.is_square() { usable & possible } else { Mask::NONE };
-                if self.mapped.any() {
-                    self.map(slopes);
+                match slopes {
+                    _ if !self.mapped.any() => {}
+                    [slope] => self.divide(slope),
+                    _ => self.map(slopes),
                 }
             },
         );
@@ -165,6 +167,18 @@ impl<'a> Tester<'a> {
         for (value, &exact) in self.at_centre.iter_mut().zip(exact.run(&self.single)) {
             value.set(lane, exact);
         }
+    }
+
+    /// In one unknown Newton's operator `c - f(c)/J` proves as much, and closes in sooner.
+    #[inline(always)]
+    fn divide(&mut self, slope: &LaneInterval) {
+        self.mapped = self.mapped & !slope.holds_zero();
+        let (lo, hi) = (
+            Lanes::pick(self.mapped, slope.lo(), 1.0.into()),
+            Lanes::pick(self.mapped, slope.hi(), 1.0.into()),
+        );
+        self.changes.clear();
+        self.changes.push(-(self.at_centre[0] / LaneInterval::between(lo, hi)));
     }
 
     #[inline(always)]

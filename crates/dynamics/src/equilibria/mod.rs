@@ -11,6 +11,8 @@ mod prune;
 mod search;
 mod stability;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod turning;
 
 pub(crate) use newton::lies_on_continuum;

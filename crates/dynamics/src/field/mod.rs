@@ -150,6 +150,20 @@ impl VectorField {
         })
     }
 
+    /// Compiles now what a curve of bifurcations will ask for, as work for a thread that would be idle.
+    pub(crate) fn compile_for_curves(&self) {
+        if rayon::current_num_threads() > 1 && !self.pattern.is_large() {
+            let _ = (
+                self.gradient(),
+                self.form(2),
+                self.form(3),
+                self.lift(),
+                self.whole_state(),
+                self.definitions(),
+            );
+        }
+    }
+
     /// Gives the margin of one face of the domain, then its gradient by the whole point.
     pub fn face_equation(&self, face: usize) -> &Tape {
         self.face_equations[face].get_or_init(|| {

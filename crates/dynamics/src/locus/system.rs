@@ -1,6 +1,6 @@
 //! One defining system for every kind of curve of equilibria.
 
-use bifurc_algebra::Vector;
+use bifurc_algebra::{LANES, Lanes, Mask, Vector};
 
 use super::branch::BranchSolver;
 use super::site::generic;
@@ -8,6 +8,7 @@ use super::{Condition, Equations, HopfSolver, Kernel, Kind, Reading, Site};
 use crate::Space;
 use crate::continuation::{Corrector, DefiningSystem, Limit, Node, Point};
 use crate::equilibria::Eigenvalues;
+use crate::field::LaneLinearizer;
 use crate::linalg::{Bordered, Spectrum};
 use crate::normal_form::Mode;
 
@@ -39,6 +40,8 @@ pub(crate) struct SteadySystem<'a> {
     pub kind: Kind,
     /// An ordinary size of the auxiliary unknown.
     pub auxiliary_scale: f64,
+    /// The weight of each variable, such that a large system's state counts as much as a small one's.
+    share: f64,
     /// The unknowns beyond the state that move, which border the Jacobian.
     moving: Vector<usize>,
     condition: Box<dyn Condition + 'a>,
@@ -66,6 +69,7 @@ impl<'a> SteadySystem<'a> {
             site: Site::new(space),
             kind,
             auxiliary_scale: if kind == Kind::Branch { space.rate } else { space.rate * space.rate },
+            share: (2.0 / n as f64).sqrt().min(1.0),
             condition,
             matrix: Bordered::new(space.field.pattern(), moving.len()),
             spectrum: None,
@@ -162,6 +166,41 @@ impl<'a> SteadySystem<'a> {
         sample
     }
 
+    /// The same for the steps of a track. On a branch of equilibria the eigenvalues are all that is tested and
+    /// steer nothing, so they are left to [`Self::complete`].
+    pub fn sample_step(&mut self, node: Node) -> Sample {
+        if self.defers() {
+            Sample { node, borders: Point::new(), tests: [Reading::NONE; 3], others: None }
+        } else {
+            self.sample(node)
+        }
+    }
+
+    /// Computes what [`Self::sample_step`] has left out, eight samples at a time.
+    pub fn complete(&mut self, samples: &mut [Sample]) {
+        if !self.defers() {
+            return;
+        }
+        let field = self.site.space.field;
+        let (mut linear, mut points) = (LaneLinearizer::new(field), vec![Lanes::ZERO; field.symbols().len()]);
+        for samples in samples.chunks_mut(LANES) {
+            Lanes::gather(&mut points, |lane| &samples[lane.min(samples.len() - 1)].node.u);
+            linear.move_to(&points);
+            let wanted = linear.smooth & Mask::first(samples.len());
+            let spectrum = self.spectrum.get_or_insert_with(|| Spectrum::new(field.pattern()));
+            spectrum.compute_lanes(linear.jacobian(), wanted, &mut |lane, values, noise| {
+                samples[lane].others = Some(Eigenvalues::new(values, noise));
+            });
+            for sample in samples.iter_mut().filter(|sample| sample.others.is_none()) {
+                *sample = self.sample(sample.node.clone());
+            }
+        }
+    }
+
+    fn defers(&self) -> bool {
+        self.kind == Kind::Equilibrium && !self.site.space.field.pattern().is_large()
+    }
+
     pub fn resume_at(&mut self, sample: &Sample) {
         self.site.borders.clear();
         self.site.borders.extend_from_slice(&sample.borders);
@@ -244,17 +283,14 @@ impl DefiningSystem for SteadySystem<'_> {
     }
 
     fn weights(&self, u: &[f64], weights: &mut [f64]) {
-        let space = self.site.space;
-        // A large system's state counts as much as a small one's.
-        let share = (2.0 / space.dimension() as f64).sqrt().min(1.0);
-        for (i, weight) in weights.iter_mut().enumerate() {
-            *weight = match i {
-                _ if i < space.dimension() => share / space.scale(i, u[i]),
-                _ if i < space.width() => 1.0 / space.scale(i, u[i]),
-                // The point decides the auxiliary, so that has little say in the length of a step.
-                _ => 0.05 / (u[i].abs() + self.auxiliary_scale),
-            };
+        let (space, (point, auxiliary)) = (self.site.space, weights.split_at_mut(self.site.space.width()));
+        for (i, (weight, &value)) in point.iter_mut().zip(u).enumerate() {
+            *weight = if i < space.dimension() { self.share } else { 1.0 } / space.scale(i, value);
         }
+        // The point decides the auxiliary, so that has little say in the length of a step.
+        auxiliary
+            .iter_mut()
+            .for_each(|weight| *weight = 0.05 / (u[space.width()].abs() + self.auxiliary_scale));
     }
 
     fn relative_error(&self, u: &[f64], error: &[f64], _: &[f64]) -> f64 {

@@ -45,8 +45,8 @@ fn sum<S: Field>(field: &mut impl Expansion<S>, terms: &Terms<S>) -> ComplexVect
         total.iter_mut().for_each(|entry| *entry = entry.clone() * S::integer(terms[0].0));
     }
     for (factor, arguments) in &terms[1..] {
-        for (entry, term) in total.iter_mut().zip(field.form(arguments)) {
-            *entry = entry.clone() + term * S::integer(*factor);
+        for (entry, term) in total.iter_mut().zip(&field.form(arguments)) {
+            *entry = entry.clone() + term.clone() * S::integer(*factor);
         }
     }
     total

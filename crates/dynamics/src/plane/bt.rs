@@ -1,6 +1,6 @@
 //! Curves of Bogdanov-Takens points in three parameters.
 
-use super::slice::{CURVE_STEP, LINE_STEP, Slice};
+use super::slice::{CURVE_STEP, LINE_STEP, Slice, turning_points};
 use crate::diagram::assemble;
 use crate::locus::Locus;
 use crate::special::{Doubt, SpecialKind};
@@ -26,11 +26,9 @@ pub fn bt_curves(survey: &Survey, layout: &Layout) -> BtDiagram {
         let plane = [[1, 2], [0, 2], [0, 1]][j];
         let wanted = |kind| matches!(kind, Kind::Fold | Kind::Hopf);
         let layout = Layout { points: if j == 2 { layout.points } else { 2 }, ..backdrop.clone() };
-        (
-            j,
-            value,
-            Slice::new(survey, &lines, plane, Some((j, value)), &wanted).diagram(survey, &wanted, &layout),
-        )
+        let turning = turning_points(survey, plane, Some((j, value)));
+        let slice = Slice::new(survey, &lines, &turning, plane, Some((j, value)), &wanted);
+        (j, value, slice.diagram(survey, &wanted, &layout))
     };
     let planes = survey.each(across.chain(sides).collect(), search);
 

@@ -22,12 +22,24 @@ pub(super) struct Slice {
     coverage: Coverage,
 }
 
+/// Points of the closed fold curves in a slice, whose arguments are those of [`Slice::new`].
+pub(super) fn turning_points(
+    survey: &Survey,
+    plane: [usize; 2],
+    fixed: Option<(usize, f64)>,
+) -> Vec<Vec<f64>> {
+    let mut ranges: Vec<[f64; 2]> = survey.space.axes.iter().map(|axis| axis.range).collect();
+    fixed.inspect(|&(j, value)| ranges[j] = [value; 2]);
+    survey.search.turning_points(&plane).within(&[ranges]).concat()
+}
+
 impl Slice {
     /// In the parameters `plane`, with any third one `fixed` at a level of the grid. Borders seed nothing,
     /// and are followed only if they are `wanted`.
     pub fn new(
         survey: &Survey,
         lines: &[Line],
+        turning: &[Vec<f64>],
         plane: [usize; 2],
         fixed: Option<(usize, f64)>,
         wanted: &(dyn Fn(Kind) -> bool + Sync),
@@ -35,12 +47,7 @@ impl Slice {
         let space = &survey.space;
         let lines: Vec<&Line> =
             lines.iter().filter(|line| fixed.is_none_or(|(j, value)| line.fixed[j] == value)).collect();
-        let mut ranges: Vec<[f64; 2]> = space.axes.iter().map(|axis| axis.range).collect();
-        fixed.inspect(|&(j, value)| ranges[j] = [value; 2]);
-        let (descents, turning) = rayon::join(
-            || survey.descents(&lines, plane, LINE_STEP),
-            || survey.search.turning_points(&plane).within(&[ranges]).concat(),
-        );
+        let descents = survey.descents(&lines, plane, LINE_STEP);
         let mut slice = Self { plane, networks: Vec::new(), coverage: Coverage::default() };
         lines.iter().for_each(|line| slice.coverage.note(space, &line.network, false));
         slice.coverage.lines = lines.len() + descents.len();

@@ -1,6 +1,6 @@
 //! The figures of eight ordinary points of a curve at once.
 
-use bifurc_algebra::{Complex, LANES, Lanes, Mask, Real, Truth, Vector, vectorized};
+use bifurc_algebra::{Complex, Lanes, Mask, Real, Truth, Vector, vectorized};
 use bifurc_expr::Evaluator;
 
 use super::CurvePoint;
@@ -40,8 +40,7 @@ impl<'a> LaneDescriber<'a> {
             },
         );
         let (kind, omega, site) = (system.kind, system.omega(), &system.site);
-        let (mut wanted, mut done) = (site.sound, Mask::NONE);
-        (points.len()..LANES).for_each(|lane| wanted.set(lane, false));
+        let (wanted, mut done) = (site.sound & Mask::first(points.len()), Mask::NONE);
         self.spectrum.compute_lanes(site.linear.jacobian(), wanted, &mut |lane, values, noise| {
             let (at, omega) = (&mut points[lane], omega.0[lane]);
             at.point.resize(site.point.len(), 0.0);

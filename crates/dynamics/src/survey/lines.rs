@@ -6,7 +6,7 @@ use crate::track::{Seed, Walker};
 use crate::{Axis, Kind};
 
 /// How often branches are handed from line to line.
-const MAX_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 9;
 
 /// All branches over one parameter, with the others fixed.
 pub(crate) struct Line {
@@ -51,13 +51,22 @@ impl Survey<'_> {
                 line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
             }
         }
-        self.seed_closed_branches(&mut lines);
         // Where every node's search is complete, one line has nothing to tell another.
         let exchange = self.levels.len() > 1 && self.nodes.iter().any(|node| node.1.gap.is_some());
+        let mut unsearched = Some(lines.iter().map(|line| line.fixed.clone()).collect::<Vec<_>>());
         for _ in 0..MAX_ROUNDS {
             let busy: Vec<&mut Line> =
                 lines.iter_mut().filter(|line| !line.network.pending.is_empty()).collect();
-            let handed = self.each(busy, |line| self.grow_line(line, exchange));
+            if busy.is_empty() && unsearched.is_none() {
+                break;
+            }
+            let (handed, turning) = rayon::join(
+                || self.each(busy, |line| self.grow_line(line, exchange)),
+                || unsearched.take().map(|lines| self.turning_seeds(&lines)),
+            );
+            for (index, seeds) in turning.into_iter().flatten() {
+                lines[index].network.pending.extend(seeds);
+            }
             for (parameter, seed) in handed.into_iter().flatten() {
                 let others = lines.iter_mut().filter(|line| {
                     line.parameter() != parameter && line.passes(&seed.u[self.space.dimension()..])
@@ -90,26 +99,29 @@ impl Survey<'_> {
         seeds
     }
 
-    /// Seeds the folds and the points on faces along the outermost lines, since a branch may lie between
-    /// two nodes. Sheets that
-    /// reach no such line have a closed fold curve, which is seeded from its own turning points.
-    fn seed_closed_branches(&self, lines: &mut [Line]) {
+    /// The folds and the points on faces along the outermost of `lines`, which are given by their fixed
+    /// parameters, since a branch may lie between two nodes. Sheets that reach no such line have a closed fold
+    /// curve, which is seeded from its own turning points.
+    fn turning_seeds(&self, lines: &[Vec<f64>]) -> Vec<(usize, Vec<Seed>)> {
         let axes = &self.space.axes;
-        let is_outermost = |line: &&mut Line| {
-            line.fixed.iter().zip(axes).all(|(fixed, axis)| fixed.is_nan() || axis.range.contains(fixed))
+        let range = |(&fixed, axis): (&f64, &Axis)| if fixed.is_nan() { axis.range } else { [fixed; 2] };
+        let is_outermost = |fixed: &[f64]| {
+            fixed.iter().zip(axes).all(|(fixed, axis)| fixed.is_nan() || axis.range.contains(fixed))
         };
-        let mut outermost: Vec<&mut Line> = lines.iter_mut().filter(is_outermost).collect();
-        let by_parameter = outermost.chunk_by_mut(|a, b| a.parameter() == b.parameter()).collect();
-        self.each(by_parameter, |lines: &mut [&mut Line]| {
-            let turning = self.search.turning_points(&[lines[0].parameter()]);
-            let range = |(&fixed, axis): (&f64, &Axis)| if fixed.is_nan() { axis.range } else { [fixed; 2] };
+        let search = |parameter: usize| {
+            let chosen: Vec<usize> = (0..lines.len())
+                .filter(|&k| lines[k][parameter].is_nan() && is_outermost(&lines[k]))
+                .collect();
             let boxes: Vec<Vec<_>> =
-                lines.iter().map(|line| line.fixed.iter().zip(axes).map(range).collect()).collect();
-            for (line, folds) in lines.iter_mut().zip(turning.within(&boxes)) {
-                line.network
-                    .pending
-                    .extend(folds.iter().map(|fold| Seed { certain: false, ..Seed::exact(fold) }));
-            }
-        });
+                chosen.iter().map(|&k| lines[k].iter().zip(axes).map(range).collect()).collect();
+            let seeds = |folds: Vec<Vec<f64>>| {
+                folds.iter().map(|fold| Seed { certain: false, ..Seed::exact(fold) }).collect()
+            };
+            chosen
+                .into_iter()
+                .zip(self.search.turning_points(&[parameter]).within(&boxes).into_iter().map(seeds))
+                .collect::<Vec<_>>()
+        };
+        self.each((0..axes.len()).collect(), search).concat()
     }
 }

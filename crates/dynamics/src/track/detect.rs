@@ -28,6 +28,7 @@ pub(crate) enum Test {
 }
 
 impl Test {
+    #[inline]
     pub fn read(self, sample: &Sample) -> f64 {
         match self {
             Self::Turn(entry) => sample.node.tangent[entry],
@@ -62,6 +63,16 @@ pub(crate) struct Event {
     pub omega: f64,
     /// How many eigenvalues are zero here, beyond those that the kind of curve prescribes.
     pub zeros: usize,
+}
+
+impl Event {
+    /// On a fold curve, whether a second zero eigenvalue shares the eigenvector of the first. Where the point is
+    /// a sample of the track, rounding decides which of the two test functions shows it.
+    pub fn is_jordan(&self) -> bool {
+        let overlap = self.sample.tests[Degeneracy::Multiplicity as usize].value;
+        self.test == Test::Own(Degeneracy::Multiplicity)
+            || (matches!(self.test, Test::Rank(_)) && overlap.abs() < 1e-6)
+    }
 }
 
 pub(super) fn detect(walker: &mut Walker, track: &mut Track) {

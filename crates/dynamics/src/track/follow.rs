@@ -21,7 +21,7 @@ pub(crate) fn follow(walker: &mut Walker, locus: &Locus, start: Node, largest_st
         smallest: 1e-12,
         prediction_error: 2e-3,
     };
-    let first = walker.system.sample(start);
+    let first = walker.system.sample_step(start);
     let (forward, last_end) = half(walker, &first, sizes);
     let (mut samples, first_end) = if last_end == End::Closed {
         (Vec::new(), End::Closed)
@@ -32,6 +32,7 @@ pub(crate) fn follow(walker: &mut Walker, locus: &Locus, start: Node, largest_st
     samples.iter_mut().for_each(|sample| sample.node.tangent.iter_mut().for_each(|t| *t = -*t));
     samples.push(first);
     samples.extend(forward);
+    walker.system.complete(&mut samples);
     let auxiliary_scale = walker.system.auxiliary_scale;
     let mut track = Track {
         locus: locus.clone(),
@@ -96,7 +97,7 @@ fn half(walker: &mut Walker, first: &Sample, sizes: StepSize) -> (Vec<Sample>, E
             return (samples, End::Stalled);
         }
         if samples.len() > 2 && passes(space, &before.node, &node, &first.node) {
-            samples.push(continuer.system.sample(first.node.clone()));
+            samples.push(continuer.system.sample_step(first.node.clone()));
             return (samples, End::Closed);
         }
         let face = if walls.contain(&node.u) {
@@ -105,7 +106,7 @@ fn half(walker: &mut Walker, first: &Sample, sizes: StepSize) -> (Vec<Sample>, E
             walls.first_crossed(&before.node.u, &node.u)
         };
         let end = face.map(End::Domain).or(space.is_far_out(&node.u).then_some(End::Unbounded));
-        samples.push(continuer.system.sample(node));
+        samples.push(continuer.system.sample_step(node));
         if let Some(end) = end {
             return (samples, end);
         }
@@ -115,14 +116,17 @@ fn half(walker: &mut Walker, first: &Sample, sizes: StepSize) -> (Vec<Sample>, E
 
 /// Whether the step from `from` to `to` passes through `start`, in the direction in which it was left.
 fn passes(space: &Space, from: &Node, to: &Node, start: &Node) -> bool {
-    let weights: Point = (0..space.width()).map(|i| 1.0 / space.scale(i, start.u[i])).collect();
-    let inner = |a: &dyn Fn(usize) -> f64, b: &dyn Fn(usize) -> f64| -> f64 {
-        weights.iter().enumerate().map(|(i, weight)| a(i) * b(i) * weight * weight).sum()
-    };
-    let (chord, offset, tangent) =
-        (|i: usize| to.u[i] - from.u[i], |i: usize| start.u[i] - from.u[i], |i: usize| start.tangent[i]);
-    let s = inner(&chord, &offset) / inner(&chord, &chord);
-    if !(0.0 < s && s <= 1.0 && inner(&chord, &tangent) > 0.0) {
+    let mut weights = Point::from_slice(&start.u[..space.width()]);
+    let (mut squared, mut along, mut forwards) = (0.0, 0.0, 0.0);
+    for (i, weight) in weights.iter_mut().enumerate() {
+        *weight = 1.0 / space.scale(i, *weight);
+        let chord = (to.u[i] - from.u[i]) * *weight * *weight;
+        squared += chord * (to.u[i] - from.u[i]);
+        along += chord * (start.u[i] - from.u[i]);
+        forwards += chord * start.tangent[i];
+    }
+    let s = along / squared;
+    if !(0.0 < s && s <= 1.0 && forwards > 0.0) {
         return false;
     }
     let segment = Segment::new(from, to, &weights);
@@ -158,7 +162,9 @@ fn cut_at_face(walker: &mut Walker, space: &Space, track: &mut Track, side: usiz
         walls.snap(&mut exit.u, Walls::TOLERANCE);
     }
     track.events.retain(|event| walls.margins(&event.sample.node.u).all(|margin| margin > -1e-7));
-    track.samples[outer] = walker.system.sample(exit);
+    // Other curves often meet on the face, and borders fitted there would lead a corrector onto one of them.
+    track.samples[outer] =
+        Sample { borders: track.samples[inner].borders.clone(), ..walker.system.sample(exit) };
     track.ends[side] = End::Domain(face);
     if side == 0 {
         track.samples.drain(..outer);

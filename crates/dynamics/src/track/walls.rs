@@ -8,6 +8,7 @@ use crate::Space;
 pub(crate) struct Walls<'a> {
     space: &'a Space<'a>,
     margins: Evaluator<'a>,
+    scales: Vec<f64>,
 }
 
 impl<'a> Walls<'a> {
@@ -15,15 +16,19 @@ impl<'a> Walls<'a> {
     pub const TOLERANCE: f64 = 1e-10;
 
     pub fn new(space: &'a Space<'a>) -> Self {
-        Self { space, margins: space.field.domain().margins().evaluator(()) }
+        Self {
+            space,
+            margins: space.field.domain().margins().evaluator(()),
+            scales: vec![0.0; space.dimension()],
+        }
     }
 
     /// The distance of `point` from each face in scaled units, positive inside.
     pub fn margins(&mut self, point: &[f64]) -> impl Iterator<Item = f64> {
-        let scales: Vector<f64> =
-            (0..self.space.dimension()).map(|i| self.space.scale(i, point[i])).collect();
+        self.scales.iter_mut().enumerate().for_each(|(i, scale)| *scale = self.space.scale(i, point[i]));
+        let scales = &self.scales[..];
         let faces = self.space.field.domain().faces();
-        self.margins.run(point).iter().zip(faces).map(move |(margin, face)| margin / face.size(&scales))
+        self.margins.run(point).iter().zip(faces).map(move |(margin, face)| margin / face.size(scales))
     }
 
     pub fn margin(&mut self, face: usize, point: &[f64]) -> f64 {
@@ -31,7 +36,9 @@ impl<'a> Walls<'a> {
     }
 
     pub fn contain(&mut self, point: &[f64]) -> bool {
-        self.margins(point).all(|margin| margin >= -Self::TOLERANCE)
+        // Mostly no margin is negative, and then their scales do not matter.
+        self.margins.run(point).iter().all(|&margin| margin >= 0.0)
+            || self.margins(point).all(|margin| margin >= -Self::TOLERANCE)
     }
 
     /// The face that is crossed first on the straight way from `inside` to `outside`.

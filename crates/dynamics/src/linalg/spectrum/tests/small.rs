@@ -1,5 +1,6 @@
 use std::f64::consts::TAU;
 
+use bifurc_algebra::{Lanes, Mask};
 use nalgebra::DMatrix;
 
 use crate::linalg::random::Random;
@@ -75,4 +76,28 @@ fn matrices_of_small_integers_converge_and_keep_their_trace() {
 #[test]
 fn refuses_what_is_not_finite() {
     assert!(Spectrum::new(&Pattern::dense(2)).compute(&[1.0, f64::NAN, 0.0, 1.0]).is_none());
+}
+
+#[test]
+fn lanes_agree_with_one_matrix_at_a_time() {
+    let random = &mut Random(7);
+    // From all but equal matrices to unrelated ones, with an odd zero, a lane of NaN and one that is not wanted.
+    for (size, spread) in
+        (1..=7).flat_map(|size| [1e-4, 0.05, 3.0].map(|spread| (size, spread))).cycle().take(210)
+    {
+        let mut values: Vec<Lanes> = random
+            .vector(size * size)
+            .into_iter()
+            .map(|x| Lanes::from_fn(|_| x + spread * random.uniform()))
+            .collect();
+        (values[size - 1].0[2], values[0].0[5]) = (0.0, f64::NAN);
+        let (pattern, mut lanes, mut single) = (Pattern::dense(size), Vec::new(), vec![0.0; size * size]);
+        Spectrum::new(&pattern).compute_lanes(&values, Mask::first(7), &mut |lane, found, noise| {
+            Lanes::scatter(&values, lane, &mut single);
+            assert!(found.is_sorted_by(|a, b| a.re >= b.re) && noise < 1e-14);
+            assert_same(found, spectrum(size, &single), 1e-11);
+            lanes.push(lane);
+        });
+        assert_eq!(lanes, [0, 1, 2, 3, 4, 6]);
+    }
 }
