@@ -368,3 +368,27 @@ fn a_bt_curve_has_its_degenerate_points() {
     let cusp = degenerate("x = y; y = p + r*x + q*y - x^3 + y*(x + 2)*x + (q - 0.1)*x^2");
     assert!(cusp.special.iter().any(|special| special.type_name.as_deref() == Some("degenerate, a = 0")));
 }
+
+/// No face is invariant and nothing is symmetric, so every double zero is a Bogdanov-Takens point. Here a fold
+/// curve is started from one, which puts it exactly on a sample.
+#[test]
+fn a_double_zero_on_a_sample_is_still_a_bogdanov_takens_point() {
+    let equations = "x = 0.63 + p - 0.9*y*y*z - 0.83*y*y - 0.45*x*z + 0.1*x*x*x;
+                     y = 0.57 + q*x + 0.04*x*z*z - 1.28*y*z*z + 0.63*y*y + 0.86*x*y*z;
+                     z = 0.42*x*y + 0.8*y*y*y - 1.28*x + 0.75*x*z*z - 1.15";
+    let domain = "x = -3 : 3; y = -3 : 3; z = -3 : 3";
+    let outcome = diagram(&model(equations, "", "p = 0; q = 0", domain, "p = -2 : 2; q = -2 : 2"));
+    let count = |kind| outcome.special.iter().filter(|special| special.kind == kind).count();
+    assert_eq!([SpecialKind::Bt, SpecialKind::FoldBranch].map(count), [5, 0]);
+}
+
+#[test]
+fn a_threshold_that_begins_where_three_others_meet_is_listed_once_and_whole() {
+    let equations = "x = x*(p - 1.01*x/(1 + 0.5*y) + 1.12*y/(1 + 0.92*x) - 1.34*z/(1 + 0.52*x) - 0.16*x^2);
+                     y = y*(q - 0.29*x/(1 + 0.24*z) - 1.11*y/(1 + 0.83*z) - 1.49*z/(1 + 0.01*z) - 0.24*y^2);
+                     z = z*(0.3 + 0.63*x/(1 + 1.16*x) - 0.64*y/(1 + 0.02*z) + 0.84*z/(1 + 0.36*z) - 1.26*z^2)";
+    let domain = "x = 0 : 5; y = 0 : 5; z = 0 : 5";
+    let outcome = diagram(&model(equations, "", "p = 0; q = 0", domain, "p = -2 : 2; q = -2 : 2"));
+    assert_eq!(census(&outcome), [2, 1, 10]);
+    assert!(outcome.curves.iter().all(|curve| curve.points.len() >= 200));
+}

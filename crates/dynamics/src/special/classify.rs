@@ -106,7 +106,7 @@ fn classify_event(describer: &mut Describer, track: &Track, event: &Event) -> Op
         (Kind::Bt, Test::Own(Next)) => degenerate(describer, BtDegeneracy::Bautin),
         (Kind::Bt, _) => plain(describer, 3, SpecialKind::DegenerateBt(BtDegeneracy::TripleZero)),
         (kind, _) if event.omega > 0.0 => zero_and_pair(describer, point, event.omega, kind == Kind::Branch),
-        (Kind::Fold, Test::Own(Multiplicity)) if !crosses() => bogdanov_takens(describer, Some(free), point),
+        (Kind::Fold, _) if event.is_jordan() && !crosses() => bogdanov_takens(describer, Some(free), point),
         (Kind::Fold, Test::Own(Multiplicity) | Test::Rank(_)) => {
             plain(describer, 2, SpecialKind::FoldBranch(Meeting::DoubleZero))
         }

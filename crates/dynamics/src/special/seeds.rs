@@ -65,9 +65,9 @@ impl Seeds<'_> {
                     self.add_beside(Kind::Hopf, u);
                 }
             }
-            (Kind::Fold, Test::Own(which)) => {
+            (Kind::Fold, test) if matches!(test, Test::Own(_)) || event.is_jordan() => {
                 let through = self.add_singular(point);
-                if through == Kind::Fold && which == Degeneracy::Multiplicity {
+                if through == Kind::Fold && event.is_jordan() {
                     let tangent = point.iter().map(|_| 0.0).chain([1.0]).collect();
                     self.found.push((Kind::Hopf, Seed { tangent: Some(tangent), ..Seed::exact(&with(0.0)) }));
                 }
