@@ -265,6 +265,8 @@ fn sign_changes(walker: &mut Walker, ends: [&Sample; 2], step: usize, own: &[Tes
         tests.iter().any(|test| matches!(test, Test::Turn(_) | Test::Own(Degeneracy::Multiplicity)));
     let own_zero = zero_is_known;
     if let (Some(before), Some(after)) = (unstable(ends[0]), unstable(ends[1])) {
+        // Of several eigenvalues that cross as a branch turns, any one may be that of the turn.
+        zero_is_known &= before.abs_diff(after) == 1 || walker.system.kind != Kind::Equilibrium;
         for rank in (before.min(after)..before.max(after)).filter(|&rank| changes(&Test::Rank(rank))) {
             let parts = ends.map(|end| eigenvalue(end, rank).map_or(0.0, |value| value.im));
             let is_conjugate = parts[0] < 0.0 && parts[1] < 0.0;
