@@ -17,7 +17,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-use bifurc_algebra::{Real, Vector};
+use bifurc_algebra::{Real, Vector, vectorized};
 
 pub(super) use chart::Chart;
 pub(super) use critical::Multiplier;
@@ -57,11 +57,16 @@ pub(super) fn bounds(values: &[f64], width: usize, skipped: usize, dimension: us
     let mut columns = vec![f64::INFINITY; 2 * width];
     let (low, high) = columns.split_at_mut(width);
     high.fill(f64::NEG_INFINITY);
-    for row in values.chunks(width) {
-        for ((low, high), &x) in low.iter_mut().zip(&mut *high).zip(row) {
-            (*low, *high) = (x.smaller(*low), x.larger(*high));
-        }
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for row in values.chunks(width) {
+                for ((low, high), &x) in low.iter_mut().zip(&mut *high).zip(row) {
+                    (*low, *high) = (x.smaller(*low), x.larger(*high));
+                }
+            }
+        },
+    );
     let fold = |columns: &[f64], first: usize, pick: fn(f64, f64) -> f64| {
         columns[first..].iter().step_by(dimension).fold(columns[first], |best, &x| pick(x, best))
     };

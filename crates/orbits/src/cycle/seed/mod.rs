@@ -3,6 +3,7 @@
 mod departure;
 mod probe;
 mod record;
+mod refine;
 mod simulation;
 
 use std::sync::Arc;

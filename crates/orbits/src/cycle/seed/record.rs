@@ -6,6 +6,9 @@ use crate::cycle::collocation::{bounds, position};
 
 /// The error allowed in a step of the solution, relative to each variable's size.
 pub const TOLERANCE: f64 = 1e-6;
+/// Where a step is sampled.
+pub const FRACTIONS: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
+pub const SAMPLES_PER_STEP: usize = FRACTIONS.len();
 /// A solution nearly repeats if it returns to within this part of its swing.
 const RETURN: f64 = 0.01;
 /// The samples that share one entry of [`Record::extents`].
@@ -13,7 +16,7 @@ const BLOCK: usize = 128;
 
 /// Samples of a solution.
 pub struct Record {
-    dimension: usize,
+    pub dimension: usize,
     pub times: Vec<f64>,
     states: Vec<f64>,
     /// The least and the greatest value of each variable in each full block, as far as they have been asked for.
@@ -27,13 +30,11 @@ impl Record {
         Self { dimension, times, states, extents: Vec::new() }
     }
 
-    /// Adds a sample for each of `times`, and gives their states to be written.
+    /// Adds a sample for each of `times`, whose `states` come one after the other.
     #[inline]
-    pub fn extend(&mut self, times: &[f64]) -> &mut [f64] {
-        let filled = self.states.len();
-        self.times.extend_from_slice(times);
-        self.states.resize(filled + times.len() * self.dimension, 0.0);
-        &mut self.states[filled..]
+    pub fn extend<const N: usize>(&mut self, times: [f64; N], states: impl Iterator<Item = f64>) {
+        self.times.extend(times);
+        self.states.extend(states);
     }
 
     #[inline]
@@ -77,7 +78,7 @@ impl Record {
         for offset in 0..=last - first {
             let k = if is_forward { first + offset } else { last - offset };
             let (time, sample) = if k == first { (start, last) } else { (self.times[k], k) };
-            one.extend(&[time - origin]).copy_from_slice(self.state(sample));
+            one.extend([time - origin], self.state(sample).iter().copied());
         }
         // A variable that has fallen far below its peak, and goes on falling, is dying out.
         for (i, peak) in whole.iter().enumerate() {
@@ -93,21 +94,37 @@ impl Record {
     /// The latest chord that passes the last state in its direction, by its first sample and the fraction of
     /// it at which it does.
     fn last_return(&self, weights: &[f64]) -> Option<(usize, f64)> {
-        let (last, mut farthest) = (self.times.len() - 1, 0.0);
+        match self.dimension {
+            2 => self.last_return_kernel(2, weights),
+            3 => self.last_return_kernel(3, weights),
+            4 => self.last_return_kernel(4, weights),
+            n => self.last_return_kernel(n, weights),
+        }
+    }
+
+    #[inline(always)]
+    fn last_return_kernel(&self, n: usize, weights: &[f64]) -> Option<(usize, f64)> {
+        let (last, weights, mut farthest) = (self.times.len() - 1, &weights[..n], 0.0);
+        let state = |sample: usize| &self.states[sample * n..][..n];
         let product = |[a, b, c, d]: [&[f64]; 4]| -> f64 {
-            (0..weights.len()).map(|i| ((a[i] - b[i]) * weights[i]) * ((c[i] - d[i]) * weights[i])).sum()
+            (0..n).map(|i| ((a[i] - b[i]) * weights[i]) * ((c[i] - d[i]) * weights[i])).sum()
         };
-        let end = self.state(last);
-        (last / 3..last - 1).rev().find_map(|k| {
-            let (from, to) = (self.state(k), self.state(k + 1));
+        let end = state(last);
+        for k in (last / 3..last - 1).rev() {
+            let (from, to) = (state(k), state(k + 1));
             let away = product([end, from, end, from]);
             farthest = away.larger(farthest);
-            (away < 0.1 * farthest).then_some(())?;
-            let (along, chord) = (product([end, from, to, from]), product([to, from, to, from]));
-            (0.0..chord).contains(&along).then_some(())?;
-            let is_return = away - along * along / chord < RETURN * RETURN * farthest;
-            (is_return && product([end, self.state(last - 1), to, from]) > 0.0).then_some((k, along / chord))
-        })
+            if away < 0.1 * farthest {
+                let (along, chord) = (product([end, from, to, from]), product([to, from, to, from]));
+                if (0.0..chord).contains(&along)
+                    && away - along * along / chord < RETURN * RETURN * farthest
+                    && product([end, state(last - 1), to, from]) > 0.0
+                {
+                    return Some((k, along / chord));
+                }
+            }
+        }
+        None
     }
 
     pub fn interpolate(&self, time: f64, state: &mut [f64]) {

@@ -1,0 +1,84 @@
+//! From a loop that nearly closes to the cycle beside it.
+
+use std::sync::Arc;
+
+use bifurc_dynamics::VectorField;
+use bifurc_dynamics::continuation::{Node, Point};
+
+use super::record::{Record, SAMPLES_PER_STEP};
+use crate::cycle::Cycle;
+use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile};
+use crate::cycle::floquet::Floquet;
+
+/// A solution is not settling on a cycle if its last loop drives its neighbours away by this factor.
+const REPELLING: f64 = 10.0;
+
+pub struct Refiner<'a> {
+    field: &'a VectorField,
+    /// For each variable, whether its rate vanishes with it.
+    faces: &'a [bool],
+    parameter: usize,
+    /// Kept for its storage: a long loop needs a megabyte.
+    system: Option<CycleSystem<'a>>,
+}
+
+impl<'a> Refiner<'a> {
+    /// Its cycles are members of families over `parameter`.
+    pub fn new(field: &'a VectorField, faces: &'a [bool], parameter: usize) -> Self {
+        Self { field, faces, parameter, system: None }
+    }
+
+    /// The cycle near the loop `one`, which must be stable if it is to `attract`.
+    pub fn refine(&mut self, one: &mut Record, parameters: &[f64], attract: bool) -> Option<Cycle> {
+        let (field, layout, count) = (self.field, Layout::of(self.field), one.times.len());
+        let stride = (2 * SAMPLES_PER_STEP).min(count / 8).max(count / 300).max(1);
+        let mut mesh: Vec<f64> = one.times[..count - 1].iter().copied().step_by(stride).collect();
+        mesh.push(one.times[count - 1]);
+        mesh.dedup();
+        (mesh.len() > 4).then_some(())?;
+        let u = layout.discretize(parameters, &mesh, |time, state| one.interpolate(time, state));
+        let (mut node, mut chart) =
+            (Node { tangent: Point::from_elem(0.0, u.len()), u }, Chart::linear(layout.dimension));
+        chart.suit(layout, self.faces, &mut node);
+        let (frame, family) =
+            (Arc::new(Frame::first(field, chart, &node.u)), Condition::Family(self.parameter));
+        let system = self.system.get_or_insert_with(|| CycleSystem::new(field, family, Arc::clone(&frame)));
+        system.set_frame(frame);
+        // Near returns of a chaotic solution lead to saddle cycles, of which there is no end.
+        if attract && system.condense(&node.u) {
+            let (flow, packs) = system.linearization();
+            let expansion = Floquet::new(flow).expansion(flow, packs, Profile::new(layout, &node.u));
+            expansion.is_none_or(|expansion| !(expansion > REPELLING.ln())).then_some(())?;
+        }
+        let cycle =
+            super::settle(system, node, self.parameter).filter(|cycle| !attract || cycle.is_stable())?;
+        // Newton's method may also converge to an equilibrium, or to several turns of a cycle.
+        let swings = one.swings(0).into_iter().zip(&field.system().kept);
+        let is_moving = swings.into_iter().any(|(swing, &kept)| {
+            swing > 0.0 && cycle.extents[kept][1] - cycle.extents[kept][0] > 0.5 * swing
+        });
+        (is_moving && self.is_resolved(&cycle) && turns(&cycle) == 1).then_some(cycle)
+    }
+
+    /// Whether no variable comes nearer to its invariant face than its coordinate can tell.
+    fn is_resolved(&self, cycle: &Cycle) -> bool {
+        cycle.profile().bounds().iter().enumerate().all(|(i, bounds)| {
+            let [low, high] = bounds.map(|bound| bound / cycle.frame.sizes[i]);
+            !self.faces[i]
+                || cycle.frame.chart.is_logarithmic(i)
+                || high - low < 1e-8
+                || low.abs().min(high.abs()) > 1e-4 * (high - low)
+        })
+    }
+}
+
+/// How often a cycle runs through its orbit.
+fn turns(cycle: &Cycle) -> u32 {
+    let (profile, scales) = (cycle.profile(), &cycle.frame.scales.uniform);
+    let (times, mut state) = (profile.times(), vec![0.0; scales.len()]);
+    let mut repeats = |turns: &u32| {
+        profile.state_at(&times, cycle.period / f64::from(*turns), &mut state);
+        (0..state.len()).all(|i| (state[i] - profile.node(0, 0)[i]).abs() < 1e-5 * scales[i])
+    };
+    (2..=32).find(|turns| repeats(turns)).unwrap_or(1)
+}
