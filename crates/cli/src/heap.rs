@@ -12,13 +12,15 @@ pub fn prepare() {
     const PAGE: usize = 4 << 10;
     const HUGE_PAGE: usize = 2 << 20;
     /// What every analysis uses.
-    const FIRST: usize = 640 << 10;
+    const FIRST: usize = 1 << 20;
     /// Just under the largest block that glibc will take from its heap rather than map.
     const RESERVE: usize = 15 * HUGE_PAGE;
     // SAFETY: `mallopt` only sets thresholds, and no other thread runs yet.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, (RESERVE + HUGE_PAGE) as i32);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * RESERVE as i32);
+        // Small blocks would wait in bins that every large request has to empty.
+        libc::mallopt(libc::M_MXFAST, 0);
         libc::mallopt(libc::M_TOP_PAD, HUGE_PAGE as i32);
     }
     // Once this is freed, later blocks are cut from it. What is never touched costs addresses and no memory.
