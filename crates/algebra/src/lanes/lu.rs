@@ -5,6 +5,8 @@ use crate::{Complex, Field, Real, Truth};
 
 /// A row keeps its place unless another is this much the better pivot. Lanes then seldom disagree.
 const THRESHOLD: f64 = 4.0;
+/// The columns that are eliminated in one pass over the rest, which loads and stores each entry only once.
+const PANEL: usize = 3;
 
 /// Real or complex lanes.
 pub trait LaneEntry: Field + Copy + From<Lanes> {
@@ -149,24 +151,54 @@ impl<T: LaneEntry> LaneLu<T> {
 
     #[inline(always)]
     fn eliminate(&mut self) -> Mask {
-        let (width, mut regular) = (self.width, Mask::ALL);
+        let (width, mut least, mut total) = (self.width, Lanes::from(1.0), Lanes::ZERO);
         self.swaps.clear();
-        for k in 0..self.order {
-            self.choose_pivot(k);
-            let (upper, lower) = self.entries.split_at_mut((k + 1) * width);
-            let pivot_row = &mut upper[k * width..];
-            let inverse = pivot_row[k].inverse();
-            pivot_row[k] = inverse;
-            regular = regular & inverse.size().finite() & Lanes::ZERO.below(inverse.size());
-            for row in lower.chunks_exact_mut(width) {
-                if !row[k].size().equals(0.0).all() {
+        for first in (0..self.order).step_by(PANEL) {
+            let end = self.order.min(first + PANEL);
+            for k in first..end {
+                self.choose_pivot(k);
+                let (upper, lower) = self.entries.split_at_mut((k + 1) * width);
+                let pivot_row = &mut upper[k * width..][k..end];
+                let inverse = pivot_row[0].inverse();
+                pivot_row[0] = inverse;
+                (least, total) = (inverse.size().smaller(least), total + inverse.size());
+                for row in lower.chunks_exact_mut(width) {
                     let multiplier = row[k] * inverse;
                     row[k] = multiplier;
-                    subtract(&mut row[k + 1..], multiplier, &pivot_row[k + 1..]);
+                    subtract(&mut row[k + 1..end], multiplier, &pivot_row[1..]);
+                }
+            }
+            self.update(first, end);
+        }
+        Lanes::ZERO.below(least) & total.finite()
+    }
+
+    /// Carries the elimination of the columns from `first` to `end` over to those after them.
+    #[inline(always)]
+    fn update(&mut self, first: usize, end: usize) {
+        let width = self.width;
+        let (panel, lower) = self.entries[first * width..].split_at_mut((end - first) * width);
+        for i in 1..end - first {
+            let (above, row) = panel[..(i + 1) * width].split_at_mut(i * width);
+            for k in 0..i {
+                let multiplier = row[first + k];
+                subtract(&mut row[end..], multiplier, &above[k * width..][end..width]);
+            }
+        }
+        if lower.is_empty() {
+            return;
+        }
+        let [p, q, r]: [&[T]; PANEL] = std::array::from_fn(|k| &panel[k * width..][end..width]);
+        for row in lower.chunks_exact_mut(width) {
+            let (a, b, c, rest) = (row[first], row[first + 1], row[first + 2], &mut row[end..width]);
+            if !(a.size() + b.size() + c.size()).equals(0.0).all() {
+                let mut j = 0;
+                while j < width - end {
+                    rest[j] = rest[j] - a * p[j] - b * q[j] - c * r[j];
+                    j += 1;
                 }
             }
         }
-        regular
     }
 
     #[inline(always)]
@@ -267,7 +299,7 @@ mod tests {
 
     #[test]
     fn each_lane_agrees_with_the_general_factorisation() {
-        for order in [3, 6, 18] {
+        for order in [3, 4, 5, 6, 18, 20] {
             let mut lanes = LaneLu::new(order, 2);
             for i in 0..order {
                 for (k, target) in lanes.row_mut(i).iter_mut().enumerate() {

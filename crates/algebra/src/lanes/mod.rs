@@ -8,6 +8,7 @@ mod lu;
 mod mask;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 pub use interval::LaneInterval;
 pub use lu::{LaneEntry, LaneLu};
@@ -73,12 +74,20 @@ impl From<f64> for Lanes {
     }
 }
 
+/// No instruction, but it keeps the optimiser from vectorising a loop over lanes across its rounds. That would
+/// tear the lanes apart with gathers, and take several times as long.
+#[inline(always)]
+fn keep_together() {
+    compiler_fence(Ordering::SeqCst);
+}
+
 macro_rules! arithmetic {
     ($($operator:ident $method:ident $sign:tt),*) => {$(
         impl $operator for Lanes {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
+                keep_together();
                 Self(each!(lane => self.0[lane] $sign other.0[lane]))
             }
         }
@@ -87,6 +96,7 @@ macro_rules! arithmetic {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
+                keep_together();
                 Self(each!(lane => self.0[lane] $sign other))
             }
         }
