@@ -381,31 +381,3 @@ fn a_double_zero_on_a_sample_is_still_a_bogdanov_takens_point() {
     let count = |kind| outcome.special.iter().filter(|special| special.kind == kind).count();
     assert_eq!([SpecialKind::Bt, SpecialKind::FoldBranch].map(count), [5, 0]);
 }
-
-#[test]
-fn a_threshold_that_begins_where_three_others_meet_is_listed_once_and_whole() {
-    let equations = "x = x*(p - 1.01*x/(1 + 0.5*y) + 1.12*y/(1 + 0.92*x) - 1.34*z/(1 + 0.52*x) - 0.16*x^2);
-                     y = y*(q - 0.29*x/(1 + 0.24*z) - 1.11*y/(1 + 0.83*z) - 1.49*z/(1 + 0.01*z) - 0.24*y^2);
-                     z = z*(0.3 + 0.63*x/(1 + 1.16*x) - 0.64*y/(1 + 0.02*z) + 0.84*z/(1 + 0.36*z) - 1.26*z^2)";
-    let domain = "x = 0 : 5; y = 0 : 5; z = 0 : 5";
-    let outcome = diagram(&model(equations, "", "p = 0; q = 0", domain, "p = -2 : 2; q = -2 : 2"));
-    assert_eq!(census(&outcome), [2, 1, 10]);
-    assert!(outcome.curves.iter().all(|curve| curve.points.len() >= 200));
-}
-
-/// On `y = 0` the fold is at `x = 0.91/1.52`, and `y` invades at `x = 0.8835/1.48`, within the same step.
-/// The two eigenvalues cross the same way or opposite ways.
-#[test]
-fn a_crossing_beside_a_fold_is_not_hidden_by_it() {
-    for sign in [1, -1] {
-        let equations = "x = x*(p - 0.91*x/(1 + 0.03*y) + 0.54*y/(1 + 1.25*y) + 0.76*x^2);
-                         y = s*y*(1.48*x/(1 + 1.44*y) - 0.8835 + 0.85*y/(1 + 0.39*x) - 0.32*y^2)";
-        let parameters = format!("p = 0; s = {sign}");
-        let outcome = sweep(&model(equations, "", &parameters, "x = 0 : 5; y = 0 : 5", "p = -2 : 2"), "p");
-        assert_at(only(&outcome, SpecialKind::Fold), &[("x", 0.91 / 1.52)]);
-        let crossings: Vec<_> =
-            outcome.special.iter().filter(|special| special.kind == SpecialKind::Branch).collect();
-        assert_eq!(crossings.len(), 2, "{sign}");
-        assert_at(crossings[1], &[("x", 0.8835 / 1.48)]);
-    }
-}

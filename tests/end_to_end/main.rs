@@ -21,5 +21,6 @@ mod spec;
 mod stored;
 mod theses;
 mod threads;
+mod thresholds;
 mod units;
 mod verify;

@@ -89,6 +89,7 @@ fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
             curve.ends[side] = end_at(special).unwrap_or(curve.ends[side]);
             curve.points[index].point.clone_from(&special.at.point);
             special.on.push(curve.kind);
+            forget_vanished_pair(curve, index, special);
         }
     }
     // At a bifurcation the sign of the critical real part is only rounding.
@@ -105,6 +106,16 @@ fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
     }
 }
 
+/// A Hopf curve that ends at a double zero has no frequency there, and so no coefficient.
+fn forget_vanished_pair(curve: &mut Curve, index: usize, end: &Special) {
+    let greatest = curve.points.iter().filter_map(|at| at.omega).fold(0.0, f64::max);
+    let at = &mut curve.points[index];
+    if !matches!(end.kind, SpecialKind::ZeroHopf(_)) && at.omega.is_some_and(|omega| omega < 0.1 * greatest) {
+        (at.omega, at.l1) = (Some(0.0), None);
+        at.speed.clear();
+    }
+}
+
 impl Coverage {
     /// Records what went wrong in `network`. The ends of curves that are `shown` speak for themselves.
     pub(crate) fn note(&mut self, space: &Space, network: &Network, shown: bool) {
@@ -115,7 +126,7 @@ impl Coverage {
         self.lost.extend(lost.into_iter().map(|point| (kind, point)));
         let standing =
             network.tracks.iter().filter(|track| kind == Kind::Equilibrium && track.is_continuum(space));
-        let standing = standing.map(|track| &track.samples[track.samples.len() / 2].node.u);
+        let standing = standing.map(|track| &track.middle().node.u);
         self.continua.extend(continua.iter().chain(&network.continua).chain(standing).map(|u| u.to_vec()));
         for track in network.tracks.iter().filter(|_| !matches!(kind, Kind::Border(_))) {
             for (end, sample) in track.tips() {
@@ -133,7 +144,7 @@ impl Coverage {
             let vanishes = leading().filter(|&value| value == 0.0).count() > 2
                 && !leading().any(|value| value.abs() > 0.0);
             if shown && vanishes && kind != Kind::Branch {
-                self.degenerate.push((kind, point(&track.samples[track.samples.len() / 2].node.u)));
+                self.degenerate.push((kind, point(&track.middle().node.u)));
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Listing once each point that several tracks have found.
 
 use super::classify::bogdanov_takens;
+use super::singular::is_semisimple;
 use super::{Branching, Describer, Doubt, Meeting, Special, SpecialKind};
 use crate::Kind;
 use crate::track::{End, Track};
@@ -39,7 +40,11 @@ pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&T
                     (&kept.kind, &special.kind),
                     (SpecialKind::FoldBranch(Meeting::Pitchfork), SpecialKind::Cusp { .. })
                 );
-            let is_blurred = blurs && !is_mark && (alike || is_echo);
+            // Nor is there a cusp at a double zero.
+            let is_double = matches!(precedence(&kept.kind), Some(0..=2))
+                && matches!(special.kind, SpecialKind::Cusp { .. })
+                && distance < SAME;
+            let is_blurred = blurs && !is_mark && (alike || is_echo || is_double);
             !frequencies_differ && ((alike && distance < SAME) || (is_blurred && distance < NEAR))
         };
         match merged.iter_mut().find(is_same) {
@@ -72,7 +77,8 @@ fn precedence(kind: &SpecialKind) -> Option<u8> {
     }
 }
 
-/// A double zero on a branch curve is a Bogdanov-Takens point if a Hopf curve ends there.
+/// A double zero on a branch curve is a Bogdanov-Takens point if it has one eigenvector, and a Hopf curve ends
+/// there.
 fn name_double_zero(describer: &mut Describer, special: Special, tracks: &[&Track]) -> Special {
     let space = describer.space;
     let ends_here = |track: &&Track| {
@@ -81,7 +87,10 @@ fn name_double_zero(describer: &mut Describer, special: Special, tracks: &[&Trac
                 !matches!(end, End::Range(_)) && space.distance(&special.at.point, &sample.node.u) < NEAR
             })
     };
-    if !matches!(special.kind, SpecialKind::Branch(Branching::Multiple)) || !tracks.iter().any(ends_here) {
+    if !matches!(special.kind, SpecialKind::Branch(Branching::Multiple))
+        || !tracks.iter().any(ends_here)
+        || is_semisimple(space, &special.at.point)
+    {
         return special;
     }
     let Some(mut renamed) = bogdanov_takens(describer, None, &special.at.point) else { return special };

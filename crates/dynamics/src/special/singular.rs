@@ -1,5 +1,7 @@
 //! Telling a fold from a crossing of branches, at a zero eigenvalue on a branch of equilibria.
 
+use nalgebra::DMatrix;
+
 use crate::continuation::Point;
 use crate::locus::{Locus, Site, SteadySystem, crossing, transversality};
 use crate::track::{Event, Test};
@@ -25,6 +27,21 @@ pub(crate) fn is_crossing(space: &Space, u: &[f64], free: &[usize]) -> bool {
 
 fn strength(space: &Space, u: &[f64], free: &[usize]) -> Option<f64> {
     transversality(&mut Site::at(space, u)?, free)
+}
+
+/// Whether a double zero eigenvalue at `u` has two eigenvectors, as where two species can begin to invade. Large
+/// systems are not examined.
+pub(super) fn is_semisimple(space: &Space, u: &[f64]) -> bool {
+    let (n, pattern) = (space.dimension(), space.field.pattern());
+    let Some(site) = Site::at(space, u).filter(|_| !pattern.is_large()) else { return false };
+    let mut scaled = DMatrix::zeros(n, n);
+    for row in 0..n {
+        for (at, column) in pattern.row(row) {
+            scaled[(row, column)] = site.linear.jacobian()[at] * site.scales[column] / site.scales[row];
+        }
+    }
+    let svd = scaled.try_svd(false, false, f64::EPSILON, 1000);
+    svd.is_some_and(|svd| svd.singular_values.iter().filter(|&&value| value < 1e-7 * space.rate).count() > 1)
 }
 
 /// Judges an `event` on a branch over the one parameter `free`.

@@ -16,7 +16,7 @@ pub(crate) struct Network {
     pub tracks: Vec<Track>,
     /// The seeds that [`Network::grow`] takes next.
     pub pending: VecDeque<Seed>,
-    /// Points that looked like folds, but lie on a continuum of equilibria.
+    /// Points that looked like folds or crossings, but lie on a continuum of equilibria.
     pub continua: Vec<Point>,
     largest_step: f64,
     failed: Vec<Point>,
@@ -79,6 +79,16 @@ impl Network {
                 continue;
             }
             let track = follow(&mut walker, &self.locus, start, self.largest_step);
+            if track.is_in_continuum(space) {
+                self.continua.push(track.middle().node.u.clone());
+                if self.locus.kind == Kind::Fold {
+                    continue;
+                }
+            }
+            // A double zero solves the Hopf equations too, so a guess beside one may come to nothing.
+            if !seed.certain && track.lacks_frequency(space) {
+                continue;
+            }
             if self.locus.kind == Kind::Equilibrium {
                 self.pending.extend(offshoots(space, &track));
             }

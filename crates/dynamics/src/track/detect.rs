@@ -14,6 +14,8 @@ use crate::locus::{Degeneracy, Kind, Sample, SteadySystem};
 /// Steps are not split below this length, nor more often than this along one track.
 const SHORTEST: f64 = 1e-7;
 const MAX_SPLITS: usize = 2000;
+/// An eigenvalue counts as zero if it is this small against its own size nearby.
+const TINY: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Test {
@@ -83,14 +85,15 @@ pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
         }
         _ => Degeneracy::ALL.map(Test::Own).into_iter().collect(),
     };
-    if track.is_continuum(walker.system.site.space) {
+    let space = walker.system.site.space;
+    if track.is_continuum(space) || track.is_in_continuum(space) {
         return;
     }
     approach_bt_ends(walker, track);
     refine(walker, &mut track.samples, &own);
     for step in 0..track.samples.len() {
         let mut events = isolated_zeros(&track.samples, step, &own);
-        events.extend(zeros_at_end(walker.system.site.space, track, step, &own));
+        events.extend(zeros_at_end(space, track, step, &own));
         if let [from, to, ..] = &track.samples[step..] {
             let mut found = sign_changes(walker, [from, to], step, &own);
             found.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -100,30 +103,40 @@ pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
         let is_tip = |event: &Event| {
             event.omega == 0.0 && track.tips().iter().any(|tip| tip.1.node.u == event.sample.node.u)
         };
-        events.retain(|event| {
-            !is_tip(event) || !lies_on_continuum(walker.system.site.space, &event.sample.node.u)
-        });
+        events.retain(|event| !is_tip(event) || !lies_on_continuum(space, &event.sample.node.u));
+        events.retain(|event| !is_pole_of_l1(space, track, event));
         for mut event in events {
-            event.zeros = count_zeros(walker.system.site.space, &track.samples, &event);
+            event.zeros = count_zeros(space, &track.samples, &event);
             track.events.push(event);
         }
     }
 }
 
-/// An eigenvalue counts as zero if it is tiny against its own size a little way along the track.
-fn count_zeros(space: &Space, samples: &[Sample], event: &Event) -> usize {
-    let sizes = |sample: &Sample| sample.others.as_ref().map(Eigenvalues::sizes).unwrap_or_default();
+/// The samples a little way along the track on both sides of `event`.
+fn sides<'a>(space: &Space, samples: &'a [Sample], event: &Event) -> impl Iterator<Item = &'a Sample> {
     let is_away = |sample: &&Sample| space.distance(&event.sample.node.u, &sample.node.u) > 0.02;
     let (before, after) = samples.split_at(event.step + 1);
-    let sides = [
-        before.iter().rev().find(is_away).or(samples.first()),
-        after.iter().find(is_away).or(samples.last()),
-    ];
-    let usual: Vec<Vector<f64>> = sides.into_iter().flatten().map(sizes).collect();
+    [before.iter().rev().find(is_away).or(samples.first()), after.iter().find(is_away).or(samples.last())]
+        .into_iter()
+        .flatten()
+}
+
+fn count_zeros(space: &Space, samples: &[Sample], event: &Event) -> usize {
+    let sizes = |sample: &Sample| sample.others.as_ref().map(Eigenvalues::sizes).unwrap_or_default();
+    let usual: Vec<Vector<f64>> = sides(space, samples, event).map(sizes).collect();
     let is_tiny = |&(k, size): &(usize, f64)| {
-        usual.iter().any(|usual| usual.get(k).is_some_and(|usual| size <= 1e-5 * usual))
+        usual.iter().any(|usual| usual.get(k).is_some_and(|usual| size <= TINY * usual))
     };
     sizes(&event.sample).into_iter().enumerate().take_while(is_tiny).count()
+}
+
+/// Where two thresholds meet, the frequency of a Hopf curve may touch zero. There `l1` changes its sign through
+/// infinity, at no Bautin point.
+fn is_pole_of_l1(space: &Space, track: &Track, event: &Event) -> bool {
+    let kappa = |sample: &Sample| sample.node.u[space.width()];
+    track.locus.kind == Kind::Hopf
+        && matches!(event.test, Test::Own(_))
+        && sides(space, &track.samples, event).any(|usual| kappa(&event.sample) <= TINY * TINY * kappa(usual))
 }
 
 /// `l1` is undefined at a Bogdanov-Takens point, so the step to one gets a sample just short of it.
@@ -308,5 +321,5 @@ fn sign_changes(walker: &mut Walker, ends: [&Sample; 2], step: usize, own: &[Tes
 /// Rounding turns a double zero into a tiny pair, so a frequency counts only against the `size` nearby.
 fn frequency(test: Test, sample: &Sample, size: f64) -> f64 {
     let Test::Rank(rank) = test else { return 0.0 };
-    eigenvalue(sample, rank).map(|value| value.im.abs()).filter(|&omega| omega > 1e-5 * size).unwrap_or(0.0)
+    eigenvalue(sample, rank).map(|value| value.im.abs()).filter(|&omega| omega > TINY * size).unwrap_or(0.0)
 }

@@ -16,7 +16,8 @@ pub(crate) use walls::Walls;
 
 use crate::Space;
 use crate::continuation::{Corrector, DefiningSystem, Node, Point, Segment, cosine};
-use crate::locus::{Locus, Sample, SteadySystem};
+use crate::equilibria::lies_on_continuum;
+use crate::locus::{Kind, Locus, Sample, SteadySystem};
 
 /// The least cosine between the tangent at a guess and that at its correction.
 pub(crate) const ALIGNED: f64 = 0.995;
@@ -91,6 +92,30 @@ impl Track {
         };
         self.samples.iter().all(stays)
             && self.samples.iter().any(|sample| space.distance(first, &sample.node.u) > 0.01)
+    }
+
+    /// Whether this fold or branch curve runs inside a continuum of equilibria, with a second zero eigenvalue all
+    /// along. Its test functions are then only rounding.
+    pub fn is_in_continuum(&self, space: &Space) -> bool {
+        let is_double = |sample: &&Sample| {
+            let mut others = sample.others.iter().flat_map(|others| &others.0);
+            others.any(|value| value.norm_squared() <= (1e-9 * space.rate).powi(2))
+        };
+        matches!(self.locus.kind, Kind::Fold | Kind::Branch)
+            && 4 * self.samples.iter().filter(is_double).count() > 3 * self.samples.len()
+            // At such a singular point the check can fail by rounding, so it gets several tries.
+            && (self.samples.iter().step_by(self.samples.len().div_ceil(16)))
+                .any(|sample| lies_on_continuum(space, &sample.node.u))
+    }
+
+    /// Whether this would be a Hopf curve, but its frequency is nowhere more than rounding.
+    pub fn lacks_frequency(&self, space: &Space) -> bool {
+        self.locus.kind == Kind::Hopf
+            && self.samples.iter().all(|sample| sample.node.u[space.width()] <= (1e-12 * space.rate).powi(2))
+    }
+
+    pub fn middle(&self) -> &Sample {
+        &self.samples[self.samples.len() / 2]
     }
 }
 
