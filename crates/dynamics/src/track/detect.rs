@@ -16,6 +16,7 @@ const SHORTEST: f64 = 1e-7;
 const MAX_SPLITS: usize = 2000;
 /// An eigenvalue counts as zero if it is this small against its own size nearby.
 const TINY: f64 = 1e-5;
+const NEARBY: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Test {
@@ -114,7 +115,7 @@ pub(super) fn detect(walker: &mut Walker, track: &mut Track) {
 
 /// The samples a little way along the track on both sides of `event`.
 fn sides<'a>(space: &Space, samples: &'a [Sample], event: &Event) -> impl Iterator<Item = &'a Sample> {
-    let is_away = |sample: &&Sample| space.distance(&event.sample.node.u, &sample.node.u) > 0.02;
+    let is_away = |sample: &&Sample| space.distance(&event.sample.node.u, &sample.node.u) > NEARBY;
     let (before, after) = samples.split_at(event.step + 1);
     [before.iter().rev().find(is_away).or(samples.first()), after.iter().find(is_away).or(samples.last())]
         .into_iter()
@@ -131,12 +132,17 @@ fn count_zeros(space: &Space, samples: &[Sample], event: &Event) -> usize {
 }
 
 /// Where two thresholds meet, the frequency of a Hopf curve may touch zero. There `l1` changes its sign through
-/// infinity, at no Bautin point.
+/// infinity, at no Bautin point. That zero of the test function is multiple, and so located poorly.
 fn is_pole_of_l1(space: &Space, track: &Track, event: &Event) -> bool {
     let kappa = |sample: &Sample| sample.node.u[space.width()];
+    // Towards the end of a range a frequency may well fall that far, with a rate.
+    let is_at_end = |&(end, tip): &(End, &Sample)| {
+        matches!(end, End::Range(_)) && space.distance(&tip.node.u, &event.sample.node.u) < NEARBY
+    };
+    let tiny = if track.tips().iter().any(is_at_end) { TINY } else { 1e-3 };
     track.locus.kind == Kind::Hopf
         && matches!(event.test, Test::Own(_))
-        && sides(space, &track.samples, event).any(|usual| kappa(&event.sample) <= TINY * TINY * kappa(usual))
+        && sides(space, &track.samples, event).any(|usual| kappa(&event.sample) <= tiny * tiny * kappa(usual))
 }
 
 /// `l1` is undefined at a Bogdanov-Takens point, so the step to one gets a sample just short of it.
