@@ -81,3 +81,17 @@ fn rounding_on_a_continuum_gives_no_special_points() {
     assert_eq!((census(&outcome), outcome.special.len(), outcome.isolated), ([0, 0, 4], 1, Some(false)));
     assert_at(only(&outcome, SpecialKind::Branch), &[("p", 0.0), ("q", 0.0)]);
 }
+
+/// With `x` alone present, `y` and `z` can both begin to invade at `x = 1.47/1.18`. The equations of a branch curve
+/// have further solutions through that point, which are no equilibria.
+#[test]
+fn a_double_threshold_has_no_twin_beside_it() {
+    let equations = "x = x*(-0.1*x + 0.99*y + 0.07*z*y + 1.65*x*z + p);
+                     y = y*(0.37*x + -0.63*y + 1.01*z + 0.34*y*z + q);
+                     z = z*(1.18*x + 1.33*y + -1.68*z + -0.31*x*y + -1.47)";
+    let (domain, ranges) = ("x = 0 : 5; y = 0 : 5; z = 0 : 5", "p = -2.1 : 2.2; q = -2.3 : 2.1");
+    let outcome = diagram(&model(equations, "", "p = 0.66; q = -1.22", domain, ranges));
+    let (found, x) = (points(&outcome, SpecialKind::Branch), 1.47 / 1.18);
+    assert_eq!(found.len(), 3);
+    assert_at(found[2], &[("x", x), ("p", 0.1 * x), ("q", -0.37 * x)]);
+}

@@ -131,6 +131,12 @@ impl<'a> SteadySystem<'a> {
         Some(node)
     }
 
+    /// Whether `node` solves the equations of a branch curve only by their unfolding, and so is no equilibrium.
+    /// Curves of such points pass through double zeros.
+    pub fn has_come_apart(&self, node: &Node) -> bool {
+        self.kind == Kind::Branch && node.u[self.site.space.width()].abs() > 1e-7 * self.site.space.rate
+    }
+
     /// Newton's method for a system with as many equations as unknowns: an isolated special point.
     pub fn polish(&mut self, u: &[f64]) -> Option<Point> {
         let mut u = self.prime(u)?.u;

@@ -302,6 +302,7 @@ fn sign_changes(walker: &mut Walker, ends: [&Sample; 2], step: usize, own: &[Tes
     let event = |test: Test| {
         let values = ends.map(|end| test.read(end));
         let read = |system: &mut SteadySystem, node: &Node| match test {
+            _ if system.has_come_apart(node) => f64::NAN,
             Test::Turn(entry) => node.tangent[entry],
             Test::Own(which) => system.sample(node.clone()).tests[which as usize].value,
             Test::Rank(_) | Test::Determinant => test.read(&system.sample(node.clone())),

@@ -5,7 +5,7 @@ use super::{End, Track, Walker, Walls};
 use crate::Space;
 use crate::continuation::{Continuer, Node, Point, Segment, StepSize, Stop, Zero, locate};
 use crate::equilibria::lies_on_continuum;
-use crate::locus::{Kind, Locus, Sample};
+use crate::locus::{Kind, Locus, Sample, SteadySystem};
 
 const MAX_STEPS: usize = 20_000;
 /// A curve that stalls this near to a limit, in scaled units, has reached it. Models are often singular
@@ -92,8 +92,7 @@ fn half(walker: &mut Walker, first: &Sample, sizes: StepSize) -> (Vec<Sample>, E
                 return (samples, end);
             }
         };
-        if continuer.system.kind == Kind::Branch && node.u[space.width()].abs() > 1e-7 * space.rate {
-            // The crossing has come apart, so what goes on from here is no branch curve.
+        if continuer.system.has_come_apart(&node) {
             return (samples, End::Stalled);
         }
         if samples.len() > 2 && passes(space, &before.node, &node, &first.node) {
@@ -157,7 +156,9 @@ fn cut_at_face(walker: &mut Walker, space: &Space, track: &mut Track, side: usiz
     let mut exit = track.samples[inner].node.clone();
     if values[1 - side] > Walls::TOLERANCE {
         walker.system.resume_at(&track.samples[inner]);
-        let margin = |_: &mut _, node: &Node| walls.margin(face, &node.u);
+        let margin = |system: &mut SteadySystem, node: &Node| {
+            if system.has_come_apart(node) { f64::NAN } else { walls.margin(face, &node.u) }
+        };
         exit = locate(&mut walker.system, &mut walker.corrector, ends, values, Zero::Singular, margin).node;
         walls.snap(&mut exit.u, Walls::TOLERANCE);
     }

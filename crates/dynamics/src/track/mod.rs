@@ -153,7 +153,8 @@ impl<'a> Walker<'a> {
         self.system.resume_at(from);
         let mut node = guess.clone();
         self.corrector.correct(&mut self.system, &mut node).then_some(())?;
-        (cosine(&guess.tangent, &node.tangent, &self.weights) > ALIGNED).then_some(node)
+        let is_aligned = cosine(&guess.tangent, &node.tangent, &self.weights) > ALIGNED;
+        (is_aligned && !self.system.has_come_apart(&node)).then_some(node)
     }
 
     /// How far along the chord from `from` to `to` the point `u` lies, if it is near that step at all.
