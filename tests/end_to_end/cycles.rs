@@ -137,6 +137,15 @@ fn long_lorenz_cycles_stay_unstable() {
 }
 
 #[test]
+fn mirror_images_are_each_given_their_own_ends() {
+    let result = Sandbox::with_copy("tests/cases/lorenz63.ron").json("cycles model.ron --local");
+    let outcome = bifurc::Outcome::from_json(&result.to_string()).unwrap();
+    let summary = bifurc::render::summary(&outcome, &Default::default());
+    let ends = ["(H1)", "(Hom1)", "(H2)", "(Hom2)"].map(|label| summary.find(label));
+    assert!(ends[0].is_some() && ends.is_sorted(), "{summary}");
+}
+
+#[test]
 fn the_varicella_family_goes_vertical_without_a_fold() {
     let result =
         Sandbox::with_copy("tests/cases/varicella.ron").json("cycles model.ron --vary phi --points 30");

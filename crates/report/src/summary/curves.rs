@@ -85,10 +85,21 @@ fn record(outcome: &Outcome, index: usize, curve: &Curve) -> Record {
     }
 }
 
-/// The label of the bifurcation at `point`.
+/// The label of the bifurcation at `point`. Cycles that are mirror images bifurcate at the same parameters, and
+/// are told apart by their extents.
 fn label_at<'a>(outcome: &'a Outcome, point: &Point) -> Option<&'a str> {
-    let mut labelled = outcome.special.iter().filter(|s| s.kind != SpecialKind::Mark && !s.label.is_empty());
-    labelled.find(|special| same_place(&special.point, point)).map(|special| special.label.as_str())
+    let labelled = outcome.special.iter().filter(|s| s.kind != SpecialKind::Mark && !s.label.is_empty());
+    let here = labelled.filter(|special| same_place(&special.point, point));
+    here.min_by(|a, b| gap(&a.point, point).total_cmp(&gap(&b.point, point))).map(|s| s.label.as_str())
+}
+
+/// How far apart the extents of two orbits are. Those of an equilibrium are its state.
+fn gap(first: &Point, second: &Point) -> f64 {
+    fn extents(point: &Point) -> [&[f64]; 2] {
+        [&point.min, &point.max].map(|bound| if bound.is_empty() { &point.state } else { bound }.values())
+    }
+    let pairs = extents(first).into_iter().zip(extents(second)).flat_map(|(a, b)| a.iter().zip(b));
+    pairs.map(|(a, b)| (a - b).abs()).sum()
 }
 
 fn end(outcome: &Outcome, curve: &Curve, side: usize, point: &Point) -> Line {
@@ -144,6 +155,8 @@ fn figure_ranges(outcome: &Outcome, curve: &Curve) -> Option<String> {
         };
         if name == "l1" && curve.points.iter().any(|point| is_pole_of_l1(outcome, point)) {
             text += " as sampled (unbounded near BT and ZH points)";
+        } else if name == "l1" && curve.points.iter().any(|point| point.omega == Some(0.0)) {
+            text += " as sampled (unbounded where omega vanishes)";
         }
         ranges.push(text);
     }
