@@ -1,6 +1,7 @@
 //! Population models, in which thresholds of invasion meet each other and other curves.
 
-use bifurc::outcome::{CurveKind, Point, SpecialKind};
+use bifurc::Options;
+use bifurc::outcome::{CurveKind, End, Point, SpecialKind};
 
 use crate::spec::{assert_at, census, diagram, model, only, points, sweep};
 
@@ -94,4 +95,21 @@ fn a_double_threshold_has_no_twin_beside_it() {
     let (found, x) = (points(&outcome, SpecialKind::Branch), 1.47 / 1.18);
     assert_eq!(found.len(), 3);
     assert_at(found[2], &[("x", x), ("p", 0.1 * x), ("q", -0.37 * x)]);
+}
+
+/// Near the origin this is a Lotka-Volterra system, which is conservative on its Hopf line `0.13 x = 1.06 y`. So the
+/// cycles grow into a loop of saddles on a curve that is tangent to that line.
+#[test]
+fn loops_of_saddles_are_sought_beside_a_double_threshold() {
+    let equations =
+        "x = x*(0.13*x + 0.38*y/(1 + 1.26*y) - 0.74*x^2 + p); y = y*(-2*x - 1.06*y - 0.58*y^2 + q)";
+    let (domain, ranges) = ("x = 0 : 5; y = 0 : 5", "p = -2.1 : 2.2; q = -2.3 : 2.1");
+    let model = model(equations, "", "p = -1.19; q = 1.29", domain, ranges);
+    let outcome = bifurc::trace(&model, CurveKind::Homoclinic, &Options::default()).unwrap();
+    let x = 1.06 / 0.13;
+    let slope = -(2.0 * x + 1.06) / (0.13 * x + 0.38);
+    let places = outcome.curves.iter().flat_map(|curve| &curve.points).map(|point| point.parameters.values());
+    let near: Vec<f64> = places.filter(|at| (1e-4..1e-3).contains(&at[1])).map(|at| at[1] / at[0]).collect();
+    assert!(!near.is_empty() && near.iter().all(|found| (found / slope - 1.0).abs() < 0.01), "{near:?}");
+    assert!(outcome.curves.iter().all(|curve| curve.ends.contains(&End::Branch)));
 }

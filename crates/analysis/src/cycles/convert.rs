@@ -256,6 +256,7 @@ fn landmark_end(kind: LandmarkKind) -> End {
         LandmarkKind::Hopf => End::Hopf,
         LandmarkKind::Fold => End::Snic,
         LandmarkKind::BogdanovTakens => End::Bt,
+        LandmarkKind::DoubleThreshold => End::Branch,
         LandmarkKind::Bautin => End::Bautin,
         LandmarkKind::ZeroHopf => End::ZeroHopf,
         LandmarkKind::DoubleHopf => End::DoubleHopf,

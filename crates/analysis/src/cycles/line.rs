@@ -2,7 +2,7 @@
 
 use bifurc_dynamics::equilibria::{Effort, Eigenvalues};
 use bifurc_dynamics::special::{Special, SpecialKind};
-use bifurc_dynamics::{Diagram, Survey};
+use bifurc_dynamics::{Diagram, Kind, Survey};
 use bifurc_orbits::cycle::{Landmark, LandmarkKind, Line, Probe};
 
 /// Where along a sweep simulations are run: near both ends, and at no round numbers.
@@ -62,6 +62,7 @@ pub(super) fn landmark(special: &Special) -> Option<Landmark> {
         SpecialKind::Hopf(_) => return Some(Landmark::hopf(point, special.at.omega?, special.at.l1)),
         SpecialKind::Fold => LandmarkKind::Fold,
         SpecialKind::Bt => LandmarkKind::BogdanovTakens,
+        SpecialKind::Branch(_) if special.on.contains(&Kind::Hopf) => LandmarkKind::DoubleThreshold,
         SpecialKind::Bautin { .. } => LandmarkKind::Bautin,
         SpecialKind::ZeroHopf(_) => LandmarkKind::ZeroHopf,
         SpecialKind::DoubleHopf { .. } => LandmarkKind::DoubleHopf,

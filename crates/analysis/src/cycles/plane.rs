@@ -130,7 +130,7 @@ fn find(
 /// The kind of curve that begins at a point of codimension two.
 fn offspring(kind: LandmarkKind) -> Option<CurveKind> {
     match kind {
-        LandmarkKind::BogdanovTakens => Some(CurveKind::Homoclinic),
+        LandmarkKind::BogdanovTakens | LandmarkKind::DoubleThreshold => Some(CurveKind::Homoclinic),
         LandmarkKind::Bautin => Some(CurveKind::CycleFold),
         LandmarkKind::ZeroHopf | LandmarkKind::DoubleHopf => Some(CurveKind::Torus),
         _ => None,

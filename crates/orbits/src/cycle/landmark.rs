@@ -6,6 +6,8 @@ pub enum LandmarkKind {
     /// A fold of equilibria. A family that ends there has a saddle-node on the cycle.
     Fold,
     BogdanovTakens,
+    /// A double zero with two eigenvectors, at which a Hopf curve ends. Its cycles grow into loops of saddles.
+    DoubleThreshold,
     Bautin,
     ZeroHopf,
     DoubleHopf,

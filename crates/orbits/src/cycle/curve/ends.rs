@@ -82,7 +82,7 @@ impl<'a> Watch<'a> {
                 (LandmarkKind::Hopf, Condition::Family(_)) => {
                     landmark.omega.is_some_and(|omega| (omega * to.period / TAU - 1.0).abs() < 0.02)
                 }
-                (LandmarkKind::BogdanovTakens, Condition::Homoclinic) => true,
+                (LandmarkKind::BogdanovTakens | LandmarkKind::DoubleThreshold, Condition::Homoclinic) => true,
                 (LandmarkKind::Bautin | LandmarkKind::ZeroHopf | LandmarkKind::DoubleHopf, _) => !is_family,
                 _ => false,
             };
