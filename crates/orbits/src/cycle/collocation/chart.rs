@@ -2,6 +2,9 @@
 //!
 //! A variable with an invariant face `x = 0`, such as a population, can fall by hundreds of orders of
 //! magnitude in one cycle, and how far it falls sets the period. Such a variable is replaced by its logarithm.
+//!
+//! A cycle may also lie in such a face. Rounding errors in the *absent* variables would then rise and fall as a rare
+//! population does, by as many orders of magnitude, so they are held at zero and kept apart from the others.
 
 use bifurc_algebra::Vector;
 use bifurc_dynamics::VectorField;
@@ -14,13 +17,20 @@ use super::{Layout, Profile};
 const WIDE: f64 = 100.0;
 const NARROW: f64 = 10.0;
 
-/// For each variable 0, or its sign if the coordinate is the logarithm of its absolute value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Coordinate {
+    Linear,
+    /// Of the absolute value of a variable with this sign.
+    Logarithm(f64),
+    Absent,
+}
+
 #[derive(Clone, Debug, PartialEq)]
-pub struct Chart(Vector<f64>);
+pub struct Chart(Vector<Coordinate>);
 
 impl Chart {
     pub fn linear(dimension: usize) -> Self {
-        Self(Vector::from_elem(0.0, dimension))
+        Self(Vector::from_elem(Coordinate::Linear, dimension))
     }
 
     /// Which variables have a rate that vanishes with them.
@@ -35,13 +45,47 @@ impl Chart {
 
     #[inline]
     pub fn is_logarithmic(&self, variable: usize) -> bool {
-        self.0[variable] != 0.0
+        matches!(self.0[variable], Coordinate::Logarithm(_))
+    }
+
+    #[inline]
+    pub fn is_absent(&self, variable: usize) -> bool {
+        self.0[variable] == Coordinate::Absent
+    }
+
+    /// The same chart, in which as many of the variables that are `zero` are absent as stay so together, and no
+    /// others.
+    pub fn with_absent(&self, field: &VectorField, zero: impl Fn(usize) -> bool) -> Self {
+        let (system, mut chart) = (field.system(), self.clone());
+        let mut absent: Vec<usize> =
+            (0..self.0.len()).filter(|&i| !self.is_logarithmic(i) && zero(i)).collect();
+        let (mut graph, mut count) = (system.graph.clone(), 0);
+        while count != absent.len() {
+            count = absent.len();
+            let zeros = absent.iter().map(|&i| (system.state[i], Expr::ZERO)).collect();
+            let rates = graph.substitute(&system.rates, &zeros);
+            absent.retain(|&i| rates[i] == Expr::ZERO);
+        }
+        for (i, coordinate) in chart.0.iter_mut().enumerate().filter(|&(i, _)| !self.is_logarithmic(i)) {
+            *coordinate = if absent.contains(&i) { Coordinate::Absent } else { Coordinate::Linear };
+        }
+        chart
+    }
+
+    /// Sets the absent variables to zero in a vector that is laid out like the unknowns.
+    pub fn clear_absent(&self, layout: Layout, vector: &mut [f64]) {
+        for i in (0..self.0.len()).filter(|&i| self.is_absent(i)) {
+            layout.positions(i, vector.len()).for_each(|position| vector[position] = 0.0);
+        }
     }
 
     /// The variable's value at a coordinate.
     #[inline]
     pub fn value(&self, variable: usize, coordinate: f64) -> f64 {
-        if self.is_logarithmic(variable) { self.0[variable] * coordinate.exp() } else { coordinate }
+        match self.0[variable] {
+            Coordinate::Logarithm(sign) => sign * coordinate.exp(),
+            _ => coordinate,
+        }
     }
 
     /// Turns the leading entries of `point` from coordinates into values.
@@ -53,18 +97,20 @@ impl Chart {
     pub fn suit(&mut self, layout: Layout, faces: &[bool], node: &mut Node) -> bool {
         let before = self.clone();
         for (i, [low, high]) in Profile::new(layout, &node.u).bounds().into_iter().enumerate() {
-            let (sign, greatest) = (self.0[i], if high > -low { high } else { low });
+            let greatest = if high > -low { high } else { low };
             let least = (low + high - greatest) / greatest;
-            if sign != 0.0 && high - low < NARROW.ln() {
+            if let Coordinate::Logarithm(sign) = self.0[i]
+                && high - low < NARROW.ln()
+            {
                 rewrite(layout, node, i, |x| [sign * x.exp(); 2]);
-                self.0[i] = 0.0;
-            } else if sign == 0.0 && faces[i] && least.abs() < 1.0 / WIDE {
+                self.0[i] = Coordinate::Linear;
+            } else if self.0[i] == Coordinate::Linear && faces[i] && least.abs() < 1.0 / WIDE {
                 // An orbit cannot cross the face, but a rough guess at one may.
                 let floor = 1e-100 * greatest.abs();
                 rewrite(layout, node, i, |x| {
                     [x.abs().max(floor).ln(), greatest.signum() / x.abs().max(floor)]
                 });
-                self.0[i] = greatest.signum();
+                self.0[i] = Coordinate::Logarithm(greatest.signum());
             }
         }
         *self != before
@@ -73,11 +119,9 @@ impl Chart {
 
 /// Applies a function, given with its derivative, to one variable of a node.
 fn rewrite(layout: Layout, node: &mut Node, variable: usize, function: impl Fn(f64) -> [f64; 2]) {
-    for record in (layout.head()..node.u.len()).step_by(layout.stride()) {
-        for index in (record + 1 + variable..record + layout.stride()).step_by(layout.dimension) {
-            let [value, slope] = function(node.u[index]);
-            node.u[index] = value;
-            node.tangent[index] *= slope;
-        }
+    for position in layout.positions(variable, node.u.len()) {
+        let [value, slope] = function(node.u[position]);
+        node.u[position] = value;
+        node.tangent[position] *= slope;
     }
 }

@@ -87,6 +87,10 @@ impl<'a> Flow<'a> {
         self.single.rescale(scales);
     }
 
+    pub fn chart(&self) -> &Chart {
+        &self.chart
+    }
+
     pub fn scales(&self) -> &[f64] {
         &self.scales
     }
@@ -127,7 +131,10 @@ impl<'a> Flow<'a> {
         for i in 0..n {
             rates[i] = values[i] * shrink[i];
             for (position, k) in self.field.pattern().row(i) {
-                jacobian[i * n + k] = entries[position] * shrink[i] * stretch[k];
+                // The matrix is block triangular, so its corner changes neither a step nor a multiplier.
+                let is_corner = self.chart.is_absent(k) && !self.chart.is_absent(i);
+                jacobian[i * n + k] =
+                    if is_corner { Lanes::ZERO } else { entries[position] * shrink[i] * stretch[k] };
             }
             if self.chart.is_logarithmic(i) {
                 jacobian[i * n + i] = jacobian[i * n + i] - rates[i] * self.scales[i];

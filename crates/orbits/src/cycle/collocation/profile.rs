@@ -34,6 +34,13 @@ impl Layout {
         1 + NODES * self.dimension
     }
 
+    /// Where the values of one variable are among `length` unknowns.
+    pub fn positions(self, variable: usize, length: usize) -> impl Iterator<Item = usize> {
+        let records = (self.head()..length).step_by(self.stride());
+        records
+            .flat_map(move |record| (record + 1 + variable..record + self.stride()).step_by(self.dimension))
+    }
+
     /// The unknowns of the function that `state` gives by time, on the mesh with these `times`.
     pub fn discretize(self, head: &[f64], times: &[f64], mut state: impl FnMut(f64, &mut [f64])) -> Point {
         let mut u = Point::from_elem(0.0, self.head() + (times.len() - 1) * self.stride());

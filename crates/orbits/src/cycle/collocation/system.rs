@@ -41,6 +41,8 @@ impl Condition {
 const FRAME_REACH: f64 = 0.4;
 /// The length of a step across a parameter's whole range.
 const RANGE_LENGTH: f64 = 3.0;
+/// Below this part of its size, a variable is zero but for rounding.
+const ROUNDING: f64 = 1e-12;
 /// Nearer than this to 0 or π, the angle of a torus point is taken to be at a strong resonance.
 const RESONANT: f64 = 2e-3;
 
@@ -109,8 +111,25 @@ impl<'a> CycleSystem<'a> {
         self.linearize_along(node).then(|| self.jacobian.is_determinant_negative())
     }
 
-    /// At a point where another curve crosses, the null vector at right angles to the tangent.
+    /// At a point where another curve crosses, the null vector at right angles to the tangent. The frame becomes
+    /// one for that curve, in which the variables that it brings in are no longer absent.
     pub fn crossing_direction(&mut self, node: &Node) -> Option<Point> {
+        let (layout, mut direction) = (self.layout(), self.null_vector(node)?);
+        let (frame, weights) = (&self.frame, self.metric(&node.u));
+        let stays = |i: usize| {
+            frame.chart.is_absent(i)
+                && layout.positions(i, node.u.len()).all(|k| (direction[k] * weights[k]).abs() < 1e-6)
+        };
+        let chart = frame.chart.with_absent(self.flow.field, stays);
+        if chart != frame.chart {
+            self.set_frame(Arc::new(frame.next(chart, &node.u)));
+            direction = self.null_vector(node)?;
+        }
+        self.frame.chart.clear_absent(layout, &mut direction);
+        Some(direction)
+    }
+
+    fn null_vector(&mut self, node: &Node) -> Option<Point> {
         self.linearize_along(node).then_some(())?;
         let (layout, weights) = (self.layout(), self.metric(&node.u));
         let mut vector: Point = (0..node.u.len()).map(generic_entry).collect();
@@ -152,11 +171,14 @@ impl<'a> CycleSystem<'a> {
     /// Corrects `node` on better and better meshes, with one unknown held.
     pub fn settle(&mut self, node: &mut Node, held: usize) -> bool {
         let mut corrector = Corrector::default();
+        self.find_absent(node);
         for _ in 0..10 {
             if !corrector.correct_holding(self, node, held) {
                 return false;
             }
-            if self.demand(&self.frame, Profile::new(self.layout(), &node.u)).is_met() {
+            if !self.find_absent(node)
+                && self.demand(&self.frame, Profile::new(self.layout(), &node.u)).is_met()
+            {
                 return true;
             }
             self.remesh(node);
@@ -184,6 +206,27 @@ impl<'a> CycleSystem<'a> {
     pub fn resample(&mut self, node: &mut Node, mesh: &[f64]) {
         *node = mesh::resample(self.layout(), node, mesh);
         self.set_frame(Arc::new(self.frame.next(self.frame.chart.clone(), &node.u)));
+    }
+
+    /// Makes the variables absent that are zero at `node` and stay so along the curve; true if there were any.
+    fn find_absent(&mut self, node: &mut Node) -> bool {
+        let (layout, frame) = (self.layout(), &self.frame);
+        let is_zero = |i: usize| {
+            let is_small = |k: usize| node.u[k].abs().max(node.tangent[k].abs()) < ROUNDING * frame.sizes[i];
+            layout.positions(i, node.u.len()).all(is_small)
+        };
+        if !(0..layout.dimension).any(|i| !frame.chart.is_absent(i) && is_zero(i)) {
+            return false;
+        }
+        let chart = frame.chart.with_absent(self.flow.field, is_zero);
+        let changed = chart != frame.chart;
+        if changed {
+            [&mut node.u, &mut node.tangent]
+                .into_iter()
+                .for_each(|vector| chart.clear_absent(layout, vector));
+            self.set_frame(Arc::new(frame.next(chart, &node.u)));
+        }
+        changed
     }
 
     /// Changes the coordinates that no longer suit `node`; true if there were any.
@@ -276,6 +319,7 @@ impl DefiningSystem for CycleSystem<'_> {
         let last = rows.len() - 1;
         rows[last].copy_from_slice(row);
         multiply_states(layout, &self.frame.scales.uniform, &mut rows[last]);
+        rows.iter_mut().for_each(|row| self.frame.chart.clear_absent(layout, row));
         self.jacobian.factor()
     }
 
@@ -307,7 +351,8 @@ impl DefiningSystem for CycleSystem<'_> {
     }
 
     fn adapt(&mut self, node: &mut Node) -> bool {
-        let recharted = self.rechart(node);
+        let found_absent = self.find_absent(node);
+        let recharted = self.rechart(node) || found_absent;
         let profile = Profile::new(self.layout(), &node.u);
         let period = match self.condition {
             Condition::Homoclinic => saddle::better_period(self.flow.field, &self.frame.chart, profile),

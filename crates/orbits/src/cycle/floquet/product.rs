@@ -29,6 +29,8 @@ pub struct Polar {
 #[derive(Default)]
 pub struct Product {
     dimension: usize,
+    /// The block of each variable, where the factors are block diagonal: false for that of the directions.
+    apart: Vec<bool>,
     /// For each factor `d[j]`, then the rows of `Φ[j]`.
     factors: Vec<f64>,
     /// The triangular factors of the last sweep.
@@ -40,9 +42,11 @@ pub struct Product {
 }
 
 impl Product {
-    /// Makes room for `count` factors.
-    pub fn reset(&mut self, dimension: usize, count: usize) {
+    /// Makes room for `count` factors, in which the variables that are `apart` have a diagonal block of their own.
+    pub fn reset(&mut self, dimension: usize, count: usize, apart: impl Fn(usize) -> bool) {
         self.dimension = dimension;
+        self.apart.clear();
+        self.apart.extend((0..dimension).map(apart));
         self.factors.resize(count * dimension * (dimension + 1), 0.0);
     }
 
@@ -77,7 +81,10 @@ impl Product {
         self.triangles.resize(self.factors.len() / (n + 1) * n, 0.0);
         self.image.resize(n * n, 0.0);
         self.basis.clear();
-        self.basis.extend(self.factors[..n].iter().copied().chain((n..n * n).map(generic_entry)));
+        // Each vector keeps to one block, so that no rounding passes between them.
+        let together = self.apart.iter().filter(|&&apart| !apart).count();
+        let entry = |k: usize| if self.apart[k % n] == (k / n >= together) { generic_entry(k) } else { 0.0 };
+        self.basis.extend(self.factors[..n].iter().copied().chain((n..n * n).map(entry)));
         orthonormalize(n, &mut self.basis, &mut self.image);
         let mut sweeps = 0;
         let groups = loop {
@@ -228,7 +235,7 @@ mod tests {
             rows
         };
         let mut product = Product::default();
-        product.reset(N, COUNT);
+        product.reset(N, COUNT, |_| false);
         for j in 0..COUNT {
             let (from, to) = (rotation(j), rotation(j + 1));
             let entry = |i: usize, k: usize| -> f64 {

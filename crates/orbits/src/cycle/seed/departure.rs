@@ -30,7 +30,16 @@ type Marks<'a> = &'a [(usize, f64)];
 pub fn from_hopf(field: &VectorField, hopf: &Landmark, parameter: usize, marks: Marks) -> Option<Seed> {
     let (layout, omega) = (Layout::of(field), hopf.omega?);
     let (state, parameters) = hopf.point.split_at(layout.dimension);
-    let mode = eigenvector(field, &hopf.point, omega)?;
+    let mut mode = eigenvector(field, &hopf.point, omega)?;
+    let size = |(i, [lower, upper]): (usize, [f64; 2])| {
+        if (upper - lower).is_finite() { upper - lower } else { state[i].abs().max(1.0) }
+    };
+    let sizes = field.domain().bounds(parameters).into_iter().enumerate().map(size);
+    let rooms: Vec<f64> = sizes.zip(&mode).map(|(size, q)| 1e-2 * size / q.abs()).collect();
+    let room = rooms.iter().copied().fold(f64::INFINITY, f64::min);
+    let chart =
+        Chart::linear(layout.dimension).with_absent(field, |i| state[i] == 0.0 && rooms[i] > 1e12 * room);
+    (0..mode.len()).filter(|&i| chart.is_absent(i)).for_each(|i| mode[i] = Complex::default());
     let times: Vec<f64> =
         (0..=HOPF_INTERVALS).map(|j| TAU / omega * f64::from(j) / f64::from(HOPF_INTERVALS)).collect();
     let u = layout.discretize(parameters, &times, |_, out| out.copy_from_slice(state));
@@ -39,14 +48,8 @@ pub fn from_hopf(field: &VectorField, hopf: &Landmark, parameter: usize, marks: 
         out.iter_mut().zip(&mode).for_each(|(out, q)| *out = 2.0 * (q.re * cos - q.im * sin));
     });
     tangent[layout.head()..].iter_mut().step_by(layout.stride()).for_each(|duration| *duration = 0.0);
-    let room = |(i, [lower, upper]): (usize, [f64; 2])| {
-        let size = if (upper - lower).is_finite() { upper - lower } else { state[i].abs().max(1.0) };
-        1e-2 * size / mode[i].abs()
-    };
-    let room =
-        field.domain().bounds(parameters).into_iter().enumerate().map(room).fold(f64::INFINITY, f64::min);
     let radius = room.min((10.0 * GAP[0] / hopf.l1.unwrap_or(0.0).abs()).sqrt());
-    let frame = |u: &[f64]| Frame::first(field, Chart::linear(layout.dimension), u);
+    let frame = |u: &[f64]| Frame::first(field, chart.clone(), u);
     let start = depart(field, parameter, &Node { u, tangent }, [radius, 0.0], marks, &frame)?;
     let behind = Some(End::At(hopf.clone()));
     Some(Seed {
@@ -66,9 +69,8 @@ pub fn from_period_doubling(
     marks: Marks,
 ) -> Option<Seed> {
     let (condition, origin) = (Condition::Family(parameter), doubled(field, cycle, parameter)?);
-    let tangent =
-        CycleSystem::new(field, condition, Arc::clone(&origin.frame)).crossing_direction(&origin.node)?;
-    let starts = vec![leave(field, parameter, &origin, tangent, marks)?];
+    let (frame, ahead) = crossing(field, parameter, &origin)?;
+    let starts = vec![leave(field, parameter, &frame, &ahead, marks)?];
     Some(Seed { condition, starts, origin: Some(origin), behind: Some(End::PeriodDoubling), anchor: None })
 }
 
@@ -90,11 +92,10 @@ pub fn doubled(field: &VectorField, cycle: &Cycle, parameter: usize) -> Option<C
 /// The other family through a branch point, on the sides where it is inside the domain.
 pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, marks: Marks) -> Option<Seed> {
     let condition = Condition::Family(parameter);
-    let tangent =
-        CycleSystem::new(field, condition, Arc::clone(&cycle.frame)).crossing_direction(&cycle.node)?;
+    let (frame, ahead) = crossing(field, parameter, cycle)?;
     let (mut describer, mut starts, mut behind) = (Describer::new(field), Vec::new(), None);
-    for side in [1.0, -1.0] {
-        match leave(field, parameter, cycle, tangent.iter().map(|t| side * t).collect(), marks) {
+    for side in [ahead.clone(), ahead.reversed()] {
+        match leave(field, parameter, &frame, &side, marks) {
             None => behind = behind.or(Some(End::Stalled)),
             Some(start) => match describer.face_crossed(&start) {
                 Some(face) => behind = Some(End::Domain(face)),
@@ -112,15 +113,15 @@ pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, m
     })
 }
 
-fn leave(
-    field: &VectorField,
-    parameter: usize,
-    origin: &Cycle,
-    tangent: Point,
-    marks: Marks,
-) -> Option<Cycle> {
-    let frame = |u: &[f64]| origin.frame.next(origin.frame.chart.clone(), u);
-    depart(field, parameter, &Node { u: origin.node.u.clone(), tangent }, BRANCHING, marks, &frame)
+/// `origin` as a node of the other family that passes through it, with that family's frame.
+fn crossing(field: &VectorField, parameter: usize, origin: &Cycle) -> Option<(Arc<Frame>, Node)> {
+    let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::clone(&origin.frame));
+    let tangent = system.crossing_direction(&origin.node)?;
+    Some((Arc::clone(system.frame()), Node { u: origin.node.u.clone(), tangent }))
+}
+
+fn leave(field: &VectorField, parameter: usize, frame: &Frame, origin: &Node, marks: Marks) -> Option<Cycle> {
+    depart(field, parameter, origin, BRANCHING, marks, &|u| frame.next(frame.chart.clone(), u))
 }
 
 /// The cycle at a suitable distance along the tangent of `origin`, found by trials that begin at `distance`.
