@@ -97,6 +97,12 @@ impl Cycle {
         self.multipliers.as_ref().is_some_and(|multipliers| multipliers.unstable(0) == 0)
     }
 
+    /// The greatest absolute value of a variable of the reduced state.
+    pub(super) fn peak(&self, field: &VectorField, variable: usize) -> f64 {
+        let [low, high] = self.extents[field.system().kept[variable]];
+        low.abs().max(high.abs())
+    }
+
     pub(super) fn profile(&self) -> Profile<'_> {
         Profile::new(self.frame.layout, &self.node.u)
     }

@@ -131,6 +131,10 @@ impl Search<'_> {
             }
             self.branched += 1;
             let started = match cycle.event {
+                Some(Event::Branch) if self.ends_in_face_at(&cycle) => {
+                    self.start_at(Cycle { event: None, ..cycle }, generation);
+                    continue;
+                }
                 Some(Event::Branch) => seed::from_branch_point(field, &cycle, parameter, marks)
                     .map(|seed| self.trace(seed, generation)),
                 Some(Event::PeriodDoubling) => seed::from_period_doubling(field, &cycle, parameter, marks)
@@ -141,6 +145,13 @@ impl Search<'_> {
                 self.found.failed.push(cycle);
             }
         }
+    }
+
+    /// Whether a family has sunk into a face at `cycle`, so that the other one lies in that face.
+    fn ends_in_face_at(&self, cycle: &Cycle) -> bool {
+        let mut ends =
+            self.found.curves.iter().flat_map(|curve| curve.cycles_ending(|end| matches!(end, End::Face(_))));
+        ends.any(|end| end.node == cycle.node)
     }
 
     /// Whether both families that meet at `cycle` are known.

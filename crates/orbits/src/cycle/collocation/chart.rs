@@ -72,6 +72,22 @@ impl Chart {
         chart
     }
 
+    /// The same chart, in which a variable with an invariant face is absent.
+    pub fn without(&self, variable: usize) -> Self {
+        self.with(variable, Coordinate::Absent)
+    }
+
+    /// The same chart, with the logarithm of a variable that has this sign.
+    pub fn with_logarithm(&self, variable: usize, sign: f64) -> Self {
+        self.with(variable, Coordinate::Logarithm(sign))
+    }
+
+    fn with(&self, variable: usize, coordinate: Coordinate) -> Self {
+        let mut chart = self.clone();
+        chart.0[variable] = coordinate;
+        chart
+    }
+
     /// Sets the absent variables to zero in a vector that is laid out like the unknowns.
     pub fn clear_absent(&self, layout: Layout, vector: &mut [f64]) {
         for i in (0..self.0.len()).filter(|&i| self.is_absent(i)) {

@@ -1,10 +1,12 @@
 //! The collocation equations of eight intervals, one to a lane, solved for the states at their collocation
 //! points.
 
-use bifurc_algebra::{LaneLu, Lanes, Real, Truth, vectorized};
+use std::ops::Range;
+
+use bifurc_algebra::{LANES, LaneLu, Lanes, Real, Truth, vectorized};
 
 use super::Flow;
-use super::scheme::{DEGREE, NODES, Scheme};
+use super::scheme::{DEGREE, GAUSS, NODES, Scheme};
 
 /// With `D` the scheme's slopes, `h = exp(τ)` the duration, `x` the state at the start and `X` the
 /// *stages*, the equations `Σ D[i][k] X[k] - h f(X[i], p) = 0` are linearised to
@@ -145,6 +147,16 @@ impl Pack {
             sum = sum + (self.nodes[k * self.dimension + i] - self.nodes[i]) * coefficients[k];
         }
         sum
+    }
+
+    /// The integral over each interval of the Jacobian's diagonal entries for these variables, by Gauss's rule.
+    pub fn integrated_trace(&self, variables: Range<usize>) -> [f64; LANES] {
+        let mut mean = Lanes::ZERO;
+        for stage in 0..DEGREE {
+            let diagonal = variables.clone().map(|i| self.jacobian(stage)[i * (self.dimension + 1)]);
+            mean = mean + diagonal.fold(Lanes::ZERO, |trace, entry| trace + entry) * GAUSS.weights[stage + 1];
+        }
+        (mean * self.durations).0
     }
 
     /// About the greatest `|hλ|`, from the diagonal of the Jacobian, which does not depend on units.

@@ -163,12 +163,11 @@ impl<'a> Watch<'a> {
     }
 
     fn diverged(&self, cycle: &Cycle) -> Option<End> {
-        let (frame, kept) = (&cycle.frame, &self.field.system().kept);
-        let size = |i: usize| cycle.extents[kept[i]][0].abs().max(cycle.extents[kept[i]][1].abs());
+        let frame = &cycle.frame;
+        let is_sunk =
+            |&i: &usize| frame.chart.is_logarithmic(i) && cycle.peak(self.field, i) < 1e-9 * frame.sizes[i];
         let largest = |sizes: &[f64]| sizes.iter().copied().fold(0.0, f64::max);
-        if let Some(i) =
-            (0..kept.len()).find(|&i| frame.chart.is_logarithmic(i) && size(i) < 1e-9 * frame.sizes[i])
-        {
+        if let Some(i) = (0..frame.sizes.len()).find(is_sunk) {
             Some(End::Face(i))
         } else if cycle.period > UNBOUNDED * self.first.period {
             Some(End::InfinitePeriod)

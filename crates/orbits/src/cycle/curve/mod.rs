@@ -2,6 +2,7 @@
 
 mod ends;
 mod events;
+mod face;
 mod halving;
 mod step;
 mod trace;

@@ -7,7 +7,7 @@ use bifurc_dynamics::continuation::{Continuer, Node, StepSize, Stop, Zero};
 
 use super::ends::Watch;
 use super::events::Detector;
-use super::{End, Guide, Half, Seed, Step, halving};
+use super::{End, Guide, Half, Seed, Step, face, halving};
 use crate::cycle::collocation::{Condition, CycleSystem};
 use crate::cycle::describe::Describer;
 use crate::cycle::{Cycle, Event, Saddle};
@@ -82,6 +82,12 @@ pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, wor
             }
         }
         half.steps.push(step);
+        if let (None, Condition::Family(parameter)) = (&end, seed.condition)
+            && let Some((neutral, face)) = face::end_ahead(field, [&last, &cycle], parameter, guide)
+        {
+            half.cycles.push((half.steps.len() as f64 + 0.5, neutral));
+            break face;
+        }
         if let Some(end) = end.or_else(|| watch.end([&last, &cycle], false)) {
             break end;
         }

@@ -3,9 +3,9 @@
 mod product;
 mod variational;
 
-use bifurc_algebra::{Complex, Lanes};
+use bifurc_algebra::Complex;
 
-use super::collocation::{DEGREE, Flow, GAUSS, Pack, Profile};
+use super::collocation::{Flow, Pack, Profile};
 use product::Polar;
 use variational::Variational;
 
@@ -92,14 +92,6 @@ impl<'a> Floquet<'a> {
 }
 
 fn divergence_integral(packs: &[Pack], profile: Profile) -> f64 {
-    let over = |pack: &Pack| {
-        let mut mean = Lanes::ZERO;
-        for stage in 0..DEGREE {
-            let diagonal = pack.jacobian(stage).iter().step_by(profile.layout.dimension + 1);
-            mean =
-                mean + diagonal.fold(Lanes::ZERO, |trace, &entry| trace + entry) * GAUSS.weights[stage + 1];
-        }
-        (mean * pack.durations).0
-    };
-    packs.iter().flat_map(over).take(profile.intervals()).sum()
+    let parts = packs.iter().flat_map(|pack| pack.integrated_trace(0..profile.layout.dimension));
+    parts.take(profile.intervals()).sum()
 }

@@ -8,6 +8,7 @@ use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Corrector, Node, Point};
 use bifurc_dynamics::field::Linearizer;
 
+use super::invasion::Invasion;
 use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile, generic_entry};
 use crate::cycle::curve::Seed;
 use crate::cycle::describe::Describer;
@@ -50,7 +51,9 @@ pub fn from_hopf(field: &VectorField, hopf: &Landmark, parameter: usize, marks: 
     tangent[layout.head()..].iter_mut().step_by(layout.stride()).for_each(|duration| *duration = 0.0);
     let radius = room.min((10.0 * GAP[0] / hopf.l1.unwrap_or(0.0).abs()).sqrt());
     let frame = |u: &[f64]| Frame::first(field, chart.clone(), u);
-    let start = depart(field, parameter, &Node { u, tangent }, [radius, 0.0], marks, &frame)?;
+    let origin = Node { u, tangent };
+    let attempt = |distance| along(field, parameter, &origin, distance, &frame);
+    let start = depart(field, (parameter, parameters[parameter]), [radius, 0.0], marks, &attempt)?;
     let behind = Some(End::At(hopf.clone()));
     Some(Seed {
         condition: Condition::Family(parameter),
@@ -92,15 +95,28 @@ pub fn doubled(field: &VectorField, cycle: &Cycle, parameter: usize) -> Option<C
 /// The other family through a branch point, on the sides where it is inside the domain.
 pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, marks: Marks) -> Option<Seed> {
     let condition = Condition::Family(parameter);
-    let (frame, ahead) = crossing(field, parameter, cycle)?;
-    let (mut describer, mut starts, mut behind) = (Describer::new(field), Vec::new(), None);
-    for side in [ahead.clone(), ahead.reversed()] {
-        match leave(field, parameter, &frame, &side, marks) {
-            None => behind = behind.or(Some(End::Stalled)),
-            Some(start) => match describer.face_crossed(&start) {
-                Some(face) => behind = Some(End::Domain(face)),
-                None => starts.push(start),
-            },
+    let inside = |start: Option<Cycle>| {
+        let start = start.ok_or(End::Stalled)?;
+        Describer::new(field).face_crossed(&start).map_or(Ok(start), |face| Err(End::Domain(face)))
+    };
+    let sides = if let Some(invasion) = Invasion::at(field, cycle, parameter) {
+        [1.0, -1.0].map(|sign| match invasion.barred(sign) {
+            Some(face) => Err(End::Domain(face)),
+            None => {
+                let attempt = |distance: f64| invasion.attempt(sign * distance);
+                inside(depart(field, (parameter, cycle.parameters[parameter]), BRANCHING, marks, &attempt))
+            }
+        })
+    } else {
+        let (frame, ahead) = crossing(field, parameter, cycle)?;
+        [ahead.clone(), ahead.reversed()].map(|side| inside(leave(field, parameter, &frame, &side, marks)))
+    };
+    let (mut starts, mut behind) = (Vec::new(), None);
+    for side in sides {
+        match side {
+            Ok(start) => starts.push(start),
+            Err(End::Stalled) => behind = behind.or(Some(End::Stalled)),
+            Err(end) => behind = Some(end),
         }
     }
     let is_outside = matches!(behind, Some(End::Domain(_)));
@@ -121,34 +137,47 @@ fn crossing(field: &VectorField, parameter: usize, origin: &Cycle) -> Option<(Ar
 }
 
 fn leave(field: &VectorField, parameter: usize, frame: &Frame, origin: &Node, marks: Marks) -> Option<Cycle> {
-    depart(field, parameter, origin, BRANCHING, marks, &|u| frame.next(frame.chart.clone(), u))
+    let attempt =
+        |distance| along(field, parameter, origin, distance, &|u| frame.next(frame.chart.clone(), u));
+    depart(field, (parameter, origin.u[parameter]), BRANCHING, marks, &attempt)
 }
 
-/// The cycle at a suitable distance along the tangent of `origin`, found by trials that begin at `distance`.
-fn depart(
-    field: &VectorField,
+/// The node at this distance along the tangent of `origin`, with the system that corrected it.
+fn along<'a>(
+    field: &'a VectorField,
     parameter: usize,
     origin: &Node,
+    distance: f64,
+    frame: &dyn Fn(&[f64]) -> Frame,
+) -> Option<(CycleSystem<'a>, Node)> {
+    let guess: Point = origin.u.iter().zip(&origin.tangent).map(|(u, t)| u + distance * t).collect();
+    let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::new(frame(&guess)));
+    let mut node = Node { u: guess.clone(), tangent: origin.tangent.clone() };
+    let near =
+        Corrector::default().correct(&mut system, &mut node) && system.distance(&guess, &node.u) < CORRECTION;
+    near.then_some((system, node))
+}
+
+/// The cycle at a suitable distance from the bifurcation at which `parameter` is `origin`, found by attempts that
+/// begin at `distance`.
+fn depart<'a>(
+    field: &'a VectorField,
+    (parameter, origin): (usize, f64),
     [mut distance, shortest]: [f64; 2],
     marks: Marks,
-    frame: &dyn Fn(&[f64]) -> Frame,
+    attempt: &dyn Fn(f64) -> Option<(CycleSystem<'a>, Node)>,
 ) -> Option<Cycle> {
     let mut describer = Describer::new(field);
     let (mut best, mut shrinking) = (None, false);
     for _ in 0..MAX_TRIALS {
-        let guess: Point = origin.u.iter().zip(&origin.tangent).map(|(u, t)| u + distance * t).collect();
-        let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::new(frame(&guess)));
-        let mut node = Node { u: guess.clone(), tangent: origin.tangent.clone() };
-        let near = Corrector::default().correct(&mut system, &mut node)
-            && system.distance(&guess, &node.u) < CORRECTION;
-        let cycle = near.then(|| describer.cycle(&mut system, node));
+        let cycle = attempt(distance).map(|(mut system, node)| describer.cycle(&mut system, node));
         let gap =
             cycle.as_ref().and_then(|cycle| cycle.multipliers.as_ref()).map_or(GAP[0], |found| found.gap());
         let fits = cycle.as_ref().is_some_and(|cycle| {
             let range = field.system().varied[parameter].range.into_iter().flatten();
             let values = marks.iter().filter(|mark| mark.0 == parameter).map(|mark| mark.1).chain(range);
-            let mut passed = values
-                .filter(|value| (value - origin.u[parameter]) * (value - cycle.parameters[parameter]) < 0.0);
+            let mut passed =
+                values.filter(|value| (value - origin) * (value - cycle.parameters[parameter]) < 0.0);
             (gap < GAP[1] || distance < shortest)
                 && passed.next().is_none()
                 && describer.face_crossed(cycle).is_none()

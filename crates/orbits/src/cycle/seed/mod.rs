@@ -1,6 +1,7 @@
 //! The first cycles of curves.
 
 mod departure;
+mod invasion;
 mod probe;
 mod record;
 mod refine;
