@@ -223,9 +223,10 @@ impl<'a> Presenter<'a> {
             a.values().iter().zip(b.values()).enumerate().all(|(i, (a, b))| (a - b).abs() <= scale(i))
         };
         let (point, axes) = (&special.point, &self.outcome.axes);
-        let swing = |i: usize| {
-            1e-2 * (point.max.values()[i] - point.min.values()[i]) + 1e-6 * point.max.values()[0].abs()
-        };
+        let swing = |i: usize| point.max.values()[i] - point.min.values()[i];
+        // A variable that vanishes here has no size of its own.
+        let floor = 1e-6 * (0..point.max.values().len()).map(swing).fold(0.0, f64::max);
+        let swing = |i: usize| 1e-2 * swing(i) + 1e-6 * point.max.values()[i].abs() + floor;
         let is_listed = |known: &Special| {
             known.kind == SpecialKind::CycleBranch
                 && agree(&known.point.parameters, &point.parameters, &|j| {

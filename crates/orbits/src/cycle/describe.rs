@@ -97,6 +97,17 @@ impl Cycle {
         self.multipliers.as_ref().is_some_and(|multipliers| multipliers.unstable(0) == 0)
     }
 
+    /// How often it runs through its orbit.
+    pub(super) fn turns(&self) -> u32 {
+        let (profile, scales) = (self.profile(), &self.frame.scales.uniform);
+        let (times, mut state) = (profile.times(), vec![0.0; scales.len()]);
+        let mut repeats = |turns: &u32| {
+            profile.state_at(&times, self.period / f64::from(*turns), &mut state);
+            (0..state.len()).all(|i| (state[i] - profile.node(0, 0)[i]).abs() < 1e-5 * scales[i])
+        };
+        (2..=32).find(|turns| repeats(turns)).unwrap_or(1)
+    }
+
     /// The greatest absolute value of a variable of the reduced state.
     pub(super) fn peak(&self, field: &VectorField, variable: usize) -> f64 {
         let [low, high] = self.extents[field.system().kept[variable]];

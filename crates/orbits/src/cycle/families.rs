@@ -102,15 +102,12 @@ impl Search<'_> {
     }
 
     fn start_at(&mut self, cycle: Cycle, generation: usize) {
-        if !self.found.curves.iter().any(|curve| curve.holds(self.field, &cycle, self.parameter)) {
+        if !self.is_known(&cycle) {
             self.trace(seed::through(cycle, Condition::Family(self.parameter), self.parameter), generation);
         }
     }
 
     fn trace(&mut self, seed: Seed, generation: usize) {
-        if seed.starts.is_empty() {
-            return;
-        }
         let curve = Curve::trace(self.field, seed, self.guide);
         let junctions = curve.events(Event::PeriodDoubling).chain(curve.events(Event::Branch));
         let junctions = junctions.chain(curve.cycles_ending(|end| *end == End::PeriodDoubling));
@@ -131,12 +128,7 @@ impl Search<'_> {
             }
             self.branched += 1;
             let started = match cycle.event {
-                Some(Event::Branch) if self.ends_in_face_at(&cycle) => {
-                    self.start_at(Cycle { event: None, ..cycle }, generation);
-                    continue;
-                }
-                Some(Event::Branch) => seed::from_branch_point(field, &cycle, parameter, marks)
-                    .map(|seed| self.trace(seed, generation)),
+                Some(Event::Branch) => self.cross(&cycle, generation),
                 Some(Event::PeriodDoubling) => seed::from_period_doubling(field, &cycle, parameter, marks)
                     .map(|seed| self.trace(seed, generation)),
                 _ => seed::halved(field, &cycle, parameter).map(|half| self.start_at(half, 0)),
@@ -147,11 +139,29 @@ impl Search<'_> {
         }
     }
 
-    /// Whether a family has sunk into a face at `cycle`, so that the other one lies in that face.
-    fn ends_in_face_at(&self, cycle: &Cycle) -> bool {
-        let mut ends =
-            self.found.curves.iter().flat_map(|curve| curve.cycles_ending(|end| matches!(end, End::Face(_))));
-        ends.any(|end| end.node == cycle.node)
+    /// Follows the other family through a branch point; `None` if it cannot be started.
+    fn cross(&mut self, cycle: &Cycle, generation: usize) -> Option<()> {
+        let (field, parameter) = (self.field, self.parameter);
+        if self.face_ends().any(|(end, _)| end.node == cycle.node) {
+            self.start_at(Cycle { event: None, ..cycle.clone() }, generation);
+            return Some(());
+        }
+        let known: Vec<f64> =
+            self.face_ends().filter(|(end, _)| end.is_same(field, cycle)).map(|end| end.1).collect();
+        let seed = seed::from_branch_point(field, cycle, parameter, self.guide.marks, &known)?;
+        // What crosses a doubled family at its end is the simple one, run through twice.
+        if seed.starts.iter().any(|start| start.turns() == 1 && !self.is_known(start)) {
+            self.trace(seed, generation);
+        }
+        Some(())
+    }
+
+    fn is_known(&self, cycle: &Cycle) -> bool {
+        self.found.curves.iter().any(|curve| curve.holds(self.field, cycle, self.parameter))
+    }
+
+    fn face_ends(&self) -> impl Iterator<Item = (&Cycle, f64)> {
+        self.found.curves.iter().flat_map(|curve| curve.face_ends(self.field))
     }
 
     /// Whether both families that meet at `cycle` are known.
@@ -160,7 +170,11 @@ impl Search<'_> {
         match cycle.event {
             Some(Event::Branch) => {
                 let passes = curves.flat_map(|curve| curve.events(Event::Branch));
-                passes.filter(|other| other.is_same(self.field, cycle)).count() > 1
+                let passes = passes.filter(|other| other.is_same(self.field, cycle)).count();
+                let arrivals = self.face_ends().filter(|(end, _)| end.is_same(self.field, cycle)).count();
+                // A family that ends in a face goes on beyond it, if the domain does.
+                let is_open = arrivals > 0 && seed::open_sides(self.field, cycle, self.parameter) > arrivals;
+                passes > 1 && !is_open
             }
             Some(Event::PeriodDoubling) => curves
                 .flat_map(|curve| curve.cycles_ending(|end| *end == End::PeriodDoubling))

@@ -15,6 +15,8 @@ use crate::cycle::{Cycle, Event, Multipliers};
 const OVERLAP: f64 = 1e-3;
 /// Below this component of the unit tangent, the direction in which the parameter moves is not known.
 const VERTICAL: f64 = 1e-5;
+/// At the tip of a pitchfork, the turn and the crossing lie within this part of a step.
+const TIP: f64 = 0.05;
 /// How often a step is halved when its tests do not explain a change of stability, or a zero is not located.
 const MAX_DEPTH: usize = 5;
 
@@ -142,6 +144,12 @@ impl Detector<'_, '_> {
         self.system.orientation(&step.ends[0]) != self.system.orientation(&step.ends[1])
     }
 
+    fn is_crossed_near(&mut self, step: &Step, fraction: f64) -> bool {
+        let segment = step.segment(self.system);
+        let [before, after] = [-TIP, TIP].map(|offset| segment.at((fraction + offset).clamp(0.0, 1.0)));
+        self.system.orientation(&before) != self.system.orientation(&after)
+    }
+
     fn confirm(&mut self, coarse: &Step) -> Option<Vec<(f64, Cycle)>> {
         let segment = coarse.segment(self.system);
         let mut ends = [-OVERLAP, 1.0 + OVERLAP].map(|fraction| segment.at(fraction));
@@ -164,6 +172,8 @@ impl Detector<'_, '_> {
             let parameter = self.parameter;
             let located = step.locate(self.system, speeds, zero, |_, node| node.tangent[parameter]);
             let (fraction, cycle) = self.describe(located?, plus_one);
+            // A fold and a crossing elsewhere in the step look the same from its ends.
+            (!crossed || self.is_crossed_near(&step, fraction)).then_some(())?;
             found.extend(
                 cycle
                     .multipliers

@@ -208,6 +208,16 @@ impl Curve {
             .filter_map(|(_, cycle)| cycle)
     }
 
+    /// For each end in an invariant face, the last cycle and the sign that the vanishing variable had.
+    pub(super) fn face_ends(&self, field: &VectorField) -> impl Iterator<Item = (&Cycle, f64)> {
+        self.halves.iter().filter_map(|half| match (&half.end, &half.cycles[..]) {
+            (&End::Face(variable), [.., (_, before), (_, last)]) => {
+                Some((last, before.extents[field.system().kept[variable]][0].signum()))
+            }
+            _ => None,
+        })
+    }
+
     /// The last cycle of the backward (0) or the forward half, if that runs into a period doubling.
     pub(super) fn extrapolated_end(&self, side: usize) -> Option<&Cycle> {
         let half = &self.halves[side];

@@ -92,8 +92,15 @@ pub fn doubled(field: &VectorField, cycle: &Cycle, parameter: usize) -> Option<C
     Some(Cycle { parameters: cycle.parameters.clone(), ..Describer::new(field).cycle(&mut system, node) })
 }
 
-/// The other family through a branch point, on the sides where it is inside the domain.
-pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, marks: Marks) -> Option<Seed> {
+/// The other family through a branch point, on the sides where it is inside the domain. If an absent variable
+/// comes in there, the sides where it has one of the `known` signs are left out.
+pub fn from_branch_point(
+    field: &VectorField,
+    cycle: &Cycle,
+    parameter: usize,
+    marks: Marks,
+    known: &[f64],
+) -> Option<Seed> {
     let condition = Condition::Family(parameter);
     let inside = |start: Option<Cycle>| {
         let start = start.ok_or(End::Stalled)?;
@@ -102,6 +109,7 @@ pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, m
     let sides = if let Some(invasion) = Invasion::at(field, cycle, parameter) {
         [1.0, -1.0].map(|sign| match invasion.barred(sign) {
             Some(face) => Err(End::Domain(face)),
+            None if known.contains(&sign) => Err(End::Face(invasion.variable)),
             None => {
                 let attempt = |distance: f64| invasion.attempt(sign * distance);
                 inside(depart(field, (parameter, cycle.parameters[parameter]), BRANCHING, marks, &attempt))
@@ -119,7 +127,7 @@ pub fn from_branch_point(field: &VectorField, cycle: &Cycle, parameter: usize, m
             Err(end) => behind = Some(end),
         }
     }
-    let is_outside = matches!(behind, Some(End::Domain(_)));
+    let is_outside = matches!(behind, Some(End::Domain(_) | End::Face(_)));
     (is_outside || !starts.is_empty()).then(|| Seed {
         condition,
         starts,

@@ -19,7 +19,7 @@ pub struct Invasion<'a> {
     field: &'a VectorField,
     origin: &'a Cycle,
     parameter: usize,
-    variable: usize,
+    pub variable: usize,
     /// The logarithm of the rare variable at each node, up to a constant.
     course: Vec<f64>,
 }
@@ -66,4 +66,11 @@ impl<'a> Invasion<'a> {
         positions.iter().for_each(|&k| guess[k] = node.u[k]);
         (system.distance(&guess, &node.u) < CORRECTION).then_some((system, node))
     }
+}
+
+/// On how many sides of the branch point `origin` the domain lets an absent variable come in.
+pub fn open_sides(field: &VectorField, origin: &Cycle, parameter: usize) -> usize {
+    let count =
+        |invasion: Invasion| [1.0, -1.0].into_iter().filter(|&sign| invasion.barred(sign).is_none()).count();
+    Invasion::at(field, origin, parameter).map_or(0, count)
 }

@@ -18,6 +18,7 @@ use super::describe::Describer;
 use super::{Cycle, saddle};
 
 pub(super) use departure::{doubled, from_branch_point, from_hopf, from_period_doubling};
+pub(super) use invasion::open_sides;
 pub use probe::Probe;
 pub(super) use probe::simulate;
 pub(crate) use simulation::Simulator;

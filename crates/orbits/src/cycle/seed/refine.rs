@@ -57,7 +57,7 @@ impl<'a> Refiner<'a> {
         let is_moving = swings.into_iter().any(|(swing, &kept)| {
             swing > 0.0 && cycle.extents[kept][1] - cycle.extents[kept][0] > 0.5 * swing
         });
-        (is_moving && self.is_resolved(&cycle) && turns(&cycle) == 1).then_some(cycle)
+        (is_moving && self.is_resolved(&cycle) && cycle.turns() == 1).then_some(cycle)
     }
 
     /// Whether no variable comes nearer to its invariant face than its coordinate can tell.
@@ -70,15 +70,4 @@ impl<'a> Refiner<'a> {
                 || low.abs().min(high.abs()) > 1e-4 * (high - low)
         })
     }
-}
-
-/// How often a cycle runs through its orbit.
-fn turns(cycle: &Cycle) -> u32 {
-    let (profile, scales) = (cycle.profile(), &cycle.frame.scales.uniform);
-    let (times, mut state) = (profile.times(), vec![0.0; scales.len()]);
-    let mut repeats = |turns: &u32| {
-        profile.state_at(&times, cycle.period / f64::from(*turns), &mut state);
-        (0..state.len()).all(|i| (state[i] - profile.node(0, 0)[i]).abs() < 1e-5 * scales[i])
-    };
-    (2..=32).find(|turns| repeats(turns)).unwrap_or(1)
 }
