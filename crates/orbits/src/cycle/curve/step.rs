@@ -43,6 +43,21 @@ impl Step {
         Corrector::default().correct(system, &mut node).then_some(node)
     }
 
+    /// The node near a fraction of the way at which a parameter has this value.
+    pub fn node_holding(
+        &self,
+        system: &mut CycleSystem,
+        fraction: f64,
+        parameter: usize,
+        value: f64,
+    ) -> Option<Node> {
+        let guess = self.segment(system).at(fraction);
+        let mut node = guess.clone();
+        node.u[parameter] = value;
+        let corrected = Corrector::default().correct_holding(system, &mut node, parameter);
+        (corrected && system.distance(&guess.u, &node.u) < 0.2 * self.length).then_some(node)
+    }
+
     /// Where `test` passes through zero between its `values` at the ends, with `system` linearised there.
     pub fn locate(
         &self,
@@ -86,12 +101,7 @@ impl Step {
                 continue;
             }
             let fraction = (f64::from(part) + before / (before - after)) / f64::from(PARTS);
-            let guess = segment.at(fraction);
-            let mut node = guess.clone();
-            node.u[parameter] = value;
-            if Corrector::default().correct_holding(system, &mut node, parameter)
-                && system.distance(&guess.u, &node.u) < 0.2 * self.length
-            {
+            if let Some(node) = self.node_holding(system, fraction, parameter, value) {
                 found.push((fraction, describer.cycle(system, node)));
             }
         }

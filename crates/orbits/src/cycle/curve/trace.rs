@@ -76,8 +76,11 @@ pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, wor
             let is_clear = cycle.multipliers.as_ref().is_none_or(|multipliers| multipliers.gap() < 0.5);
             if left * step.length < HALVING[usize::from(!is_clear)] && left < 2.0 {
                 let last = inspector.extrapolate(&step, left);
-                half.cycles.retain(|(position, _)| *position < half.steps.len() as f64 + 1.0 + left);
-                half.cycles.extend(last.map(|cycle| (half.steps.len() as f64 + 1.0 + left, cycle)));
+                let reach = half.steps.len() as f64 + 1.0 + left;
+                // A step that passes the period doubling has taken it for a branch point.
+                let margin = |cycle: &Cycle| if cycle.event == Some(Event::Branch) { 0.1 } else { 0.0 };
+                half.cycles.retain(|(position, cycle)| position + margin(cycle) < reach);
+                half.cycles.extend(last.map(|cycle| (reach, cycle)));
                 end = Some(End::PeriodDoubling);
             }
         }
@@ -121,8 +124,15 @@ impl Inspector<'_> {
             found = detector.events(step, [from, to].map(|cycle| cycle.multipliers.as_ref()));
         }
         for &(parameter, value) in self.guide.marks {
-            let marks = step.crossings(&mut self.system, &mut self.describer, parameter, value).into_iter();
-            found.extend(marks.map(|(fraction, cycle)| (fraction, cycle.with_event(Event::Mark))));
+            let mut marks = step.crossings(&mut self.system, &mut self.describer, parameter, value);
+            // A new mesh moves the start of a step a little from the end of the one before.
+            let offsets = [from.parameters[parameter] - value, step.ends[0].u[parameter] - value];
+            if offsets[0] != 0.0 && offsets[0].signum() * offsets[1] <= 0.0 {
+                let node = step.node_holding(&mut self.system, 0.0, parameter, value);
+                marks.extend(node.map(|node| (0.0, self.describer.cycle(&mut self.system, node))));
+            }
+            found
+                .extend(marks.into_iter().map(|(fraction, cycle)| (fraction, cycle.with_event(Event::Mark))));
         }
         let closure = if index > 1 { self.closure(step, &found) } else { None };
         let cuts = [self.exit(step, to), closure].into_iter().flatten();
