@@ -8,7 +8,7 @@ use crate::program::Sandbox;
 
 /// Checks that there is one curve of this kind, with these ends, on which `residual` of `a` and `b` vanishes.
 #[track_caller]
-fn assert_curve(result: &Value, kind: &str, expected_ends: [&str; 2], residual: fn(f64, f64) -> f64) {
+pub fn assert_curve(result: &Value, kind: &str, expected_ends: [&str; 2], residual: fn(f64, f64) -> f64) {
     let curves: Vec<&Value> = of_kind(&result["curves"], kind).collect();
     assert_eq!(curves.iter().map(|curve| ends(curve)).collect::<Vec<_>>(), [expected_ends]);
     assert!(list(&curves[0]["points"]).count() >= 10);

@@ -13,11 +13,11 @@ pub fn run(spec: &str, arguments: &str) -> Value {
     result
 }
 
-fn cycles(spec: &str, flags: &str) -> Value {
+pub fn cycles(spec: &str, flags: &str) -> Value {
     run(spec, &format!("cycles model.ron {flags}"))
 }
 
-fn families(result: &Value) -> Vec<&Value> {
+pub fn families(result: &Value) -> Vec<&Value> {
     of_kind(&result["curves"], "cycle").collect()
 }
 
@@ -28,6 +28,13 @@ pub fn ends(curve: &Value) -> Vec<&str> {
     ends
 }
 
+/// The ends of every family, in alphabetical order.
+pub fn all_ends(result: &Value) -> Vec<Vec<&str>> {
+    let mut all: Vec<Vec<&str>> = families(result).into_iter().map(ends).collect();
+    all.sort_unstable();
+    all
+}
+
 pub fn parameter(point: &Value, name: &str) -> f64 {
     number(&point["parameters"][name])
 }
@@ -36,16 +43,16 @@ fn places(result: &Value, kind: &str, name: &str) -> Vec<f64> {
     of_kind(&result["special"], kind).map(|point| parameter(point, name)).collect()
 }
 
-fn marks(result: &Value) -> impl Iterator<Item = &Value> {
+pub fn marks(result: &Value) -> impl Iterator<Item = &Value> {
     of_kind(&result["special"], "mark").filter(|mark| mark["curve"] == "cycle")
 }
 
-fn moduli(point: &Value) -> Vec<f64> {
+pub fn moduli(point: &Value) -> Vec<f64> {
     list(&point["multipliers"]).map(numbers).map(|z| z[0].hypot(z[1])).collect()
 }
 
 #[track_caller]
-fn assert_places(result: &Value, kind: &str, name: &str, expected: &[f64], tolerance: f64) {
+pub fn assert_places(result: &Value, kind: &str, name: &str, expected: &[f64], tolerance: f64) {
     let mut found = places(result, kind, name);
     found.sort_by(f64::total_cmp);
     let agree =
@@ -295,6 +302,32 @@ fn a_doubled_family_joins_two_period_doublings() {
         assert!((radius.powi(2) + parameter(point, "m").powi(2) - 0.25).abs() < 1e-7, "{point}");
         assert!(is_close(number(&point["period"]), 2.0 * TAU, 1e-9));
     }
+}
+
+/// A food chain, whose simple family has a bubble of doubled cycles.
+#[test]
+fn no_family_is_listed_again_as_two_turns() {
+    let result = cycles(
+        r#"parameters: { "K": 1 }, ranges: { "K": (0.1, 3.47) }, domain: { "z": (0, 10), "y": (0, 10), "x": (0, 10) },
+           definitions: { "grazing": "1.03*x*y/(0.89 + x)", "predation": "0.8*y*z/(0.92 + y)" },
+           equations: { "z": "predation - 0.14*z", "y": "grazing - 0.29*y - predation", "x": "x*(1 - x/K) - grazing" }"#,
+        "--points 20",
+    );
+    assert_eq!(all_ends(&result), [["hopf", "range"], ["hopf", "range"], ["period_doubling"; 2]]);
+    assert_places(&result, "cycle_branch", "K", &[], 0.0);
+}
+
+/// These values lie where one mesh gives way to the next.
+#[test]
+fn a_mark_may_be_copied_from_the_points_of_a_family() {
+    let spec = r#"parameters: { "K": 3 }, equations: { "x": "x*(1 - x/K) - x*y/(1 + x)", "y": "x*y/(1 + x) - y/5" },
+                  domain: { "x": (0, 200), "y": (0, 400) }, ranges: { "K": (1, 5) }"#;
+    let first = cycles(spec, "--points 30");
+    let points: Vec<&Value> = list(&families(&first)[0]["points"]).collect();
+    let values: Vec<f64> = points[2..points.len() - 1].iter().map(|point| parameter(point, "K")).collect();
+    let flags: Vec<String> = values.iter().map(|value| format!("--at K={value}")).collect();
+    let marked: Vec<f64> = marks(&cycles(spec, &flags.join(" "))).map(|mark| parameter(mark, "K")).collect();
+    assert_eq!(marked, values);
 }
 
 #[test]

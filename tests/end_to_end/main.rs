@@ -4,6 +4,7 @@ mod cases;
 mod check;
 mod command_line;
 mod cycle_curves;
+mod cycle_faces;
 mod cycles;
 mod derive;
 mod digits;

@@ -22,6 +22,9 @@ enum Coordinate {
     Linear,
     /// Of the absolute value of a variable with this sign.
     Logarithm(f64),
+    /// Zero on a face of its own.
+    Extinct,
+    /// Zero as long as others are, like one stage of a species.
     Absent,
 }
 
@@ -50,7 +53,23 @@ impl Chart {
 
     #[inline]
     pub fn is_absent(&self, variable: usize) -> bool {
-        self.0[variable] == Coordinate::Absent
+        matches!(self.0[variable], Coordinate::Extinct | Coordinate::Absent)
+    }
+
+    /// Whether it is absent on a face of its own, so that it has a multiplier of its own.
+    #[inline]
+    pub fn is_extinct(&self, variable: usize) -> bool {
+        self.0[variable] == Coordinate::Extinct
+    }
+
+    /// Its diagonal block in the Jacobian, which is block triangular. Block 0 holds the variables that are present.
+    #[inline]
+    pub fn block(&self, variable: usize) -> usize {
+        match self.0[variable] {
+            Coordinate::Absent => 1,
+            Coordinate::Extinct => 2 + variable,
+            _ => 0,
+        }
     }
 
     /// The same chart, in which as many of the variables that are `zero` are absent as stay so together, and no
@@ -66,15 +85,20 @@ impl Chart {
             let rates = graph.substitute(&system.rates, &zeros);
             absent.retain(|&i| rates[i] == Expr::ZERO);
         }
+        let faces = if absent.is_empty() { Vec::new() } else { Self::invariant_faces(field) };
         for (i, coordinate) in chart.0.iter_mut().enumerate().filter(|&(i, _)| !self.is_logarithmic(i)) {
-            *coordinate = if absent.contains(&i) { Coordinate::Absent } else { Coordinate::Linear };
+            *coordinate = match absent.contains(&i) {
+                false => Coordinate::Linear,
+                true if faces[i] => Coordinate::Extinct,
+                true => Coordinate::Absent,
+            };
         }
         chart
     }
 
-    /// The same chart, in which a variable with an invariant face is absent.
+    /// The same chart, in which a variable with an invariant face is extinct.
     pub fn without(&self, variable: usize) -> Self {
-        self.with(variable, Coordinate::Absent)
+        self.with(variable, Coordinate::Extinct)
     }
 
     /// The same chart, with the logarithm of a variable that has this sign.

@@ -99,7 +99,12 @@ impl Critical {
         };
         let solve = |this: &mut Self| (0..2).all(|side| this.solve(jacobian, twist, side));
         if self.borders[0].len() != length {
-            self.borders = [0, 7].map(|offset| (0..length).map(|i| generic_entry(i + offset)).collect());
+            // The multiplier of an extinct variable gives branch points, and none of these.
+            let is_extinct = |i: usize| {
+                (i % (self.layout.dimension + 1)).checked_sub(1).is_some_and(|i| flow.chart().is_extinct(i))
+            };
+            let entry = |i: usize, offset: usize| if is_extinct(i) { 0.0 } else { generic_entry(i + offset) };
+            self.borders = [0, 7].map(|offset| (0..length).map(|i| entry(i, offset)).collect());
             if !solve(self) {
                 self.forget_borders();
                 return false;

@@ -131,8 +131,8 @@ impl<'a> Flow<'a> {
         for i in 0..n {
             rates[i] = values[i] * shrink[i];
             for (position, k) in self.field.pattern().row(i) {
-                // The matrix is block triangular, so its corner changes neither a step nor a multiplier.
-                let is_corner = self.chart.is_absent(k) && !self.chart.is_absent(i);
+                // The matrix is block triangular, so its corners change neither a step nor a multiplier.
+                let is_corner = self.chart.is_absent(k) && self.chart.block(i) != self.chart.block(k);
                 jacobian[i * n + k] =
                     if is_corner { Lanes::ZERO } else { entries[position] * shrink[i] * stretch[k] };
             }

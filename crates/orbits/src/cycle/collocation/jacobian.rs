@@ -80,8 +80,20 @@ impl Jacobian {
                 }
             }
         }
+        // Of an extinct variable only the determinant's sign matters, which rounding would lose in a deep trough.
+        for i in (0..d - 1).filter(|&i| flow.chart().is_extinct(i)) {
+            let mean = self.growths(i).sum::<f64>() / count as f64;
+            (0..count).for_each(|j| self.chain.link_mut(j, 1 + i)[1 + i] = mean.clamp(-1.0, 1.0).exp());
+        }
         self.rows.iter_mut().for_each(|row| row.resize(profile.u.len(), 0.0));
         true
+    }
+
+    /// By how much the logarithm of an extinct variable would grow over each interval.
+    pub fn growths(&self, variable: usize) -> impl Iterator<Item = f64> {
+        let parts =
+            self.packs().iter().flat_map(move |pack| pack.integrated_trace(&GAUSS, variable..variable + 1).0);
+        parts.take(self.intervals)
     }
 
     /// Writes the records of the residual at the profile that was last condensed.

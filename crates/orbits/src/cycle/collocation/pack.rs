@@ -3,10 +3,13 @@
 
 use std::ops::Range;
 
-use bifurc_algebra::{LANES, LaneLu, Lanes, Real, Truth, vectorized};
+use bifurc_algebra::{LaneLu, Lanes, Real, Truth, vectorized};
 
-use super::Flow;
-use super::scheme::{DEGREE, GAUSS, NODES, Scheme};
+use super::scheme::{DEGREE, NODES, Scheme};
+use super::{Chart, Flow};
+
+/// The greatest logarithm of a growth across one interval. Its square must stay finite.
+const STEEPEST: f64 = 300.0;
 
 /// With `D` the scheme's slopes, `h = exp(τ)` the duration, `x` the state at the start and `X` the
 /// *stages*, the equations `Σ D[i][k] X[k] - h f(X[i], p) = 0` are linearised to
@@ -64,16 +67,16 @@ impl Pack {
         vectorized(
             #[inline(always)]
             || {
-                self.assemble(scheme, free);
+                self.assemble(scheme, flow.chart(), free);
                 let regular = self.lu.factor().all();
-                self.find_transfers(scheme);
+                self.find_transfers(scheme, flow.chart());
                 regular
             },
         )
     }
 
     #[inline(always)]
-    fn assemble(&mut self, scheme: &Scheme, free: &[usize]) {
+    fn assemble(&mut self, scheme: &Scheme, chart: &Chart, free: &[usize]) {
         let (n, h) = (self.dimension, self.durations);
         for (stage, jet) in self.jets.chunks_exact(self.jets.len() / DEGREE).enumerate() {
             let slopes = &scheme.slopes[stage + 1];
@@ -84,7 +87,8 @@ impl Pack {
                 for k in 0..DEGREE {
                     row[k * n + i] = slopes[k + 1].into();
                 }
-                for (entry, &slope) in row[stage * n..].iter_mut().zip(&jet[n + i * n..][..n]) {
+                let coupled = if chart.is_extinct(i) { 0 } else { n };
+                for (entry, &slope) in row[stage * n..].iter_mut().zip(&jet[n + i * n..][..coupled]) {
                     *entry = *entry - h * slope;
                 }
                 (sides[0], sides[1 + i]) = (h * jet[i], (-slopes[0]).into());
@@ -96,7 +100,7 @@ impl Pack {
     }
 
     #[inline(always)]
-    fn find_transfers(&mut self, scheme: &Scheme) {
+    fn find_transfers(&mut self, scheme: &Scheme, chart: &Chart) {
         for (i, row) in self.transfers.chunks_exact_mut(self.inputs).enumerate() {
             row.fill(Lanes::ZERO);
             row[1 + i] = scheme.end[0].into();
@@ -105,6 +109,12 @@ impl Pack {
                     *entry = *entry + response * scheme.end[stage + 1];
                 }
             }
+        }
+        // The mesh need not resolve the growth of an extinct variable, but its logarithm is an integral.
+        for i in (0..self.dimension).filter(|&i| chart.is_extinct(i)) {
+            let growth = self.integrated_trace(scheme, i..i + 1);
+            self.transfers[i * self.inputs + 1 + i] =
+                growth.each(|growth| growth.clamp(-STEEPEST, STEEPEST).exp());
         }
     }
 
@@ -149,14 +159,16 @@ impl Pack {
         sum
     }
 
-    /// The integral over each interval of the Jacobian's diagonal entries for these variables, by Gauss's rule.
-    pub fn integrated_trace(&self, variables: Range<usize>) -> [f64; LANES] {
+    /// The integral over each interval of the Jacobian's diagonal entries for these variables, by the
+    /// `scheme` that the pack was factored with.
+    pub fn integrated_trace(&self, scheme: &Scheme, variables: Range<usize>) -> Lanes {
         let mut mean = Lanes::ZERO;
         for stage in 0..DEGREE {
             let diagonal = variables.clone().map(|i| self.jacobian(stage)[i * (self.dimension + 1)]);
-            mean = mean + diagonal.fold(Lanes::ZERO, |trace, entry| trace + entry) * GAUSS.weights[stage + 1];
+            mean =
+                mean + diagonal.fold(Lanes::ZERO, |trace, entry| trace + entry) * scheme.weights[stage + 1];
         }
-        (mean * self.durations).0
+        mean * self.durations
     }
 
     /// About the greatest `|hλ|`, from the diagonal of the Jacobian, which does not depend on units.

@@ -106,12 +106,9 @@ impl<'a> CycleSystem<'a> {
         self.jacobian.condense(&mut self.flow, &self.frame, profile)
     }
 
-    /// For a variable that is absent from its own face, by how much its logarithm would grow over each interval.
-    /// The system must have been linearised last at `u`.
-    pub fn growths(&self, variable: usize, u: &[f64]) -> impl Iterator<Item = f64> {
-        let parts =
-            self.jacobian.packs().iter().flat_map(move |pack| pack.integrated_trace(variable..variable + 1));
-        parts.take(Profile::new(self.layout(), u).intervals())
+    /// [`Jacobian::growths`] at the last linearisation.
+    pub fn growths(&self, variable: usize) -> impl Iterator<Item = f64> {
+        self.jacobian.growths(variable)
     }
 
     /// Changes sign where another curve crosses, as long as the frame stays the same.

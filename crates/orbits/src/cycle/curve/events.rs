@@ -15,6 +15,8 @@ use crate::cycle::{Cycle, Event, Multipliers};
 const OVERLAP: f64 = 1e-3;
 /// Below this component of the unit tangent, the direction in which the parameter moves is not known.
 const VERTICAL: f64 = 1e-5;
+/// Above this one, it is beyond doubt.
+const SLOPED: f64 = 1e-2;
 /// At the tip of a pitchfork, the turn and the crossing lie within this part of a step.
 const TIP: f64 = 0.05;
 /// How often a step is halved when its tests do not explain a change of stability, or a zero is not located.
@@ -138,6 +140,13 @@ impl Detector<'_, '_> {
         ((speeds[0] - speeds[1]).abs() * weight > VERTICAL).then_some(speeds)
     }
 
+    /// Whether the parameter clearly moves the same way at both ends of a step that has been entered.
+    fn runs_on(&self, step: &Step) -> bool {
+        let weight = self.system.metric(&step.ends[0].u)[self.parameter];
+        let [from, to] = step.ends.each_ref().map(|end| end.tangent[self.parameter] * weight);
+        from * to > 0.0 && from.abs().min(to.abs()) > SLOPED
+    }
+
     /// Whether another family crosses within the step.
     fn is_crossed(&mut self, step: &Step) -> bool {
         step.enter(self.system);
@@ -160,12 +169,13 @@ impl Detector<'_, '_> {
             multipliers[side] = self.describer.multipliers(self.system, node);
         }
         let (step, multipliers) = (Step::new(self.system, ends), multipliers.each_ref().map(Option::as_ref));
-        let crossed = self.is_crossed(&step);
+        let passes_one = change(Test::PlusOne, multipliers).is_some();
+        // A fold must turn, which says more than a determinant that may be lost in rounding.
+        let crossed = self.is_crossed(&step) || (passes_one && self.runs_on(&step));
         let (plus_one, zero) =
             if crossed { (Event::Branch, Zero::Singular) } else { (Event::Fold, Zero::Regular) };
         let mut found = Vec::new();
         let turn = self.turn(&step);
-        let passes_one = change(Test::PlusOne, multipliers).is_some();
         // With no multiplier passing through 1, a turn is the tip of a pitchfork or else an error of collocation.
         let is_blind = multipliers.iter().any(Option::is_none);
         if let Some(speeds) = turn.filter(|_| !passes_one && (crossed || is_blind)) {

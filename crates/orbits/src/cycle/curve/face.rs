@@ -51,7 +51,7 @@ fn neutral_cycle(field: &VectorField, cycle: &Cycle, variable: usize, parameter:
     for _ in 0..MAX_SECANTS {
         node.tangent.fill(0.0);
         system.settle(&mut node, parameter).then_some(())?;
-        let (value, exponent) = (node.u[parameter], system.growths(variable, &node.u).sum::<f64>());
+        let (value, exponent) = (node.u[parameter], system.growths(variable).sum::<f64>());
         let change = match before.replace((value, exponent)) {
             Some((earlier, its_exponent)) => exponent * (earlier - value) / (exponent - its_exponent),
             None => 1e-2 * NEAR * scale,

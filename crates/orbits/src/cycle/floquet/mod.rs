@@ -5,7 +5,7 @@ mod variational;
 
 use bifurc_algebra::Complex;
 
-use super::collocation::{Flow, Pack, Profile};
+use super::collocation::{Flow, GAUSS, Pack, Profile};
 use product::Polar;
 use variational::Variational;
 
@@ -92,6 +92,6 @@ impl<'a> Floquet<'a> {
 }
 
 fn divergence_integral(packs: &[Pack], profile: Profile) -> f64 {
-    let parts = packs.iter().flat_map(|pack| pack.integrated_trace(0..profile.layout.dimension));
+    let parts = packs.iter().flat_map(|pack| pack.integrated_trace(&GAUSS, 0..profile.layout.dimension).0);
     parts.take(profile.intervals()).sum()
 }

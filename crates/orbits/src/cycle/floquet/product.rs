@@ -4,7 +4,7 @@
 //! moduli differ, and the faster the more they differ. What it leaves coupled has similar moduli, and
 //! can be multiplied out without loss. No library offers the periodic QR algorithm.
 
-use bifurc_algebra::Complex;
+use bifurc_algebra::{Complex, Vector};
 use bifurc_dynamics::linalg::{Pattern, Spectrum};
 
 use crate::cycle::collocation::{add_scaled, dot, generic_entry, normalize};
@@ -29,8 +29,8 @@ pub struct Polar {
 #[derive(Default)]
 pub struct Product {
     dimension: usize,
-    /// The block of each variable, where the factors are block diagonal: false for that of the directions.
-    apart: Vec<bool>,
+    /// The diagonal block of each variable. The directions lie in block 0.
+    blocks: Vec<usize>,
     /// For each factor `d[j]`, then the rows of `Φ[j]`.
     factors: Vec<f64>,
     /// The triangular factors of the last sweep.
@@ -42,11 +42,11 @@ pub struct Product {
 }
 
 impl Product {
-    /// Makes room for `count` factors, in which the variables that are `apart` have a diagonal block of their own.
-    pub fn reset(&mut self, dimension: usize, count: usize, apart: impl Fn(usize) -> bool) {
+    /// Makes room for `count` factors, which couple only variables of the same `block`.
+    pub fn reset(&mut self, dimension: usize, count: usize, block: impl Fn(usize) -> usize) {
         self.dimension = dimension;
-        self.apart.clear();
-        self.apart.extend((0..dimension).map(apart));
+        self.blocks.clear();
+        self.blocks.extend((0..dimension).map(block));
         self.factors.resize(count * dimension * (dimension + 1), 0.0);
     }
 
@@ -82,8 +82,9 @@ impl Product {
         self.image.resize(n * n, 0.0);
         self.basis.clear();
         // Each vector keeps to one block, so that no rounding passes between them.
-        let together = self.apart.iter().filter(|&&apart| !apart).count();
-        let entry = |k: usize| if self.apart[k % n] == (k / n >= together) { generic_entry(k) } else { 0.0 };
+        let mut homes = Vector::from_slice(&self.blocks);
+        homes.sort_unstable();
+        let entry = |k: usize| if self.blocks[k % n] == homes[k / n] { generic_entry(k) } else { 0.0 };
         self.basis.extend(self.factors[..n].iter().copied().chain((n..n * n).map(entry)));
         orthonormalize(n, &mut self.basis, &mut self.image);
         let mut sweeps = 0;
@@ -235,7 +236,7 @@ mod tests {
             rows
         };
         let mut product = Product::default();
-        product.reset(N, COUNT, |_| false);
+        product.reset(N, COUNT, |_| 0);
         for j in 0..COUNT {
             let (from, to) = (rotation(j), rotation(j + 1));
             let entry = |i: usize, k: usize| -> f64 {

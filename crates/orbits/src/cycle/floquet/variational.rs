@@ -104,7 +104,7 @@ impl<'a> Variational<'a> {
         }
         self.stiffness.truncate(profile.intervals());
         self.divide(packs, profile)?;
-        self.product.reset(profile.layout.dimension, self.legs.len(), |i| flow.chart().is_absent(i));
+        self.product.reset(profile.layout.dimension, self.legs.len(), |i| flow.chart().block(i));
         self.find_directions(flow, profile)?;
         for (position, leg) in self.legs.iter().enumerate().filter(|(_, leg)| leg.parts == 1.0) {
             copy_transfer(

@@ -8,7 +8,7 @@ use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Corrector, Node};
 
 use crate::cycle::Cycle;
-use crate::cycle::collocation::{Chart, Condition, CycleSystem, GAUSS};
+use crate::cycle::collocation::{Condition, CycleSystem, GAUSS};
 
 /// The variable's logarithm grows by less than this in one period of the branch point.
 const NEUTRAL: f64 = 1e-3;
@@ -25,16 +25,14 @@ pub struct Invasion<'a> {
 }
 
 impl<'a> Invasion<'a> {
-    /// `None` unless the multiplier 1 of the branch point `origin` is that of one absent variable.
+    /// `None` unless the multiplier 1 of the branch point `origin` is that of an extinct variable.
     pub fn at(field: &'a VectorField, origin: &'a Cycle, parameter: usize) -> Option<Self> {
         let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::clone(&origin.frame));
         system.condense(&origin.node.u).then_some(())?;
-        let (faces, growths) = (Chart::invariant_faces(field), |i: usize| system.growths(i, &origin.node.u));
-        let variable = (0..faces.len()).find(|&i| {
-            faces[i] && origin.frame.chart.is_absent(i) && growths(i).sum::<f64>().abs() < NEUTRAL
-        })?;
+        let variable = (0..field.dimension())
+            .find(|&i| origin.frame.chart.is_extinct(i) && system.growths(i).sum::<f64>().abs() < NEUTRAL)?;
         let (mut course, mut level) = (Vec::new(), 0.0);
-        for growth in growths(variable) {
+        for growth in system.growths(variable) {
             course.extend(GAUSS.nodes.iter().map(|node| level + node * growth));
             level += growth;
         }
