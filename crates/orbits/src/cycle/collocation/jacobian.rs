@@ -89,7 +89,6 @@ impl Jacobian {
         true
     }
 
-    /// By how much the logarithm of an extinct variable would grow over each interval.
     pub fn growths(&self, variable: usize) -> impl Iterator<Item = f64> {
         let parts =
             self.packs().iter().flat_map(move |pack| pack.integrated_trace(&GAUSS, variable..variable + 1).0);

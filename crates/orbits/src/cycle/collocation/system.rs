@@ -106,7 +106,7 @@ impl<'a> CycleSystem<'a> {
         self.jacobian.condense(&mut self.flow, &self.frame, profile)
     }
 
-    /// [`Jacobian::growths`] at the last linearisation.
+    /// By how much the logarithm of an extinct variable would grow over each interval, at the last linearisation.
     pub fn growths(&self, variable: usize) -> impl Iterator<Item = f64> {
         self.jacobian.growths(variable)
     }
@@ -135,7 +135,12 @@ impl<'a> CycleSystem<'a> {
     }
 
     fn null_vector(&mut self, node: &Node) -> Option<Point> {
-        self.linearize_along(node).then_some(())?;
+        // The matrix at a crossing can be singular to the last bit.
+        let beside = || Node {
+            u: node.u.iter().zip(&node.tangent).map(|(u, t)| u + 1e-8 * t).collect(),
+            ..node.clone()
+        };
+        (self.linearize_along(node) || self.linearize_along(&beside())).then_some(())?;
         let (layout, weights) = (self.layout(), self.metric(&node.u));
         let mut vector: Point = (0..node.u.len()).map(generic_entry).collect();
         let records = vector.len() - layout.head();

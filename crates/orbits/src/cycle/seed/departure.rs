@@ -92,7 +92,7 @@ pub fn doubled(field: &VectorField, cycle: &Cycle, parameter: usize) -> Option<C
     Some(Cycle { parameters: cycle.parameters.clone(), ..Describer::new(field).cycle(&mut system, node) })
 }
 
-/// The other family through a branch point, on the sides where it is inside the domain. If an absent variable
+/// The other family through a branch point, on the sides where it is inside the domain. If an extinct variable
 /// comes in there, the sides where it has one of the `known` signs are left out.
 pub fn from_branch_point(
     field: &VectorField,
@@ -181,18 +181,18 @@ fn depart<'a>(
         let cycle = attempt(distance).map(|(mut system, node)| describer.cycle(&mut system, node));
         let gap =
             cycle.as_ref().and_then(|cycle| cycle.multipliers.as_ref()).map_or(GAP[0], |found| found.gap());
+        let is_outside = cycle.as_ref().is_some_and(|cycle| describer.face_crossed(cycle).is_some());
         let fits = cycle.as_ref().is_some_and(|cycle| {
             let range = field.system().varied[parameter].range.into_iter().flatten();
             let values = marks.iter().filter(|mark| mark.0 == parameter).map(|mark| mark.1).chain(range);
             let mut passed =
                 values.filter(|value| (value - origin) * (value - cycle.parameters[parameter]) < 0.0);
-            (gap < GAP[1] || distance < shortest)
-                && passed.next().is_none()
-                && describer.face_crossed(cycle).is_none()
+            (gap < GAP[1] || distance < shortest) && passed.next().is_none() && !is_outside
         });
         match fits {
             true if shrinking || gap >= GAP[0] => return cycle,
             true => (best, distance) = (cycle, 4.0 * distance),
+            false if is_outside && distance < shortest => return cycle,
             false if best.is_some() && !shrinking => break,
             false => (best, shrinking, distance) = (cycle.or(best), true, 0.25 * distance),
         }

@@ -1,4 +1,4 @@
-//! The family on which an absent variable comes in, as when a species can invade a cycle of the others.
+//! The family on which an extinct variable comes in, as when a species can invade a cycle of the others.
 //!
 //! Even while it is rare it may rise and fall by many orders of magnitude, so its first guess is a logarithm.
 
@@ -66,7 +66,7 @@ impl<'a> Invasion<'a> {
     }
 }
 
-/// On how many sides of the branch point `origin` the domain lets an absent variable come in.
+/// On how many sides of the branch point `origin` the domain lets an extinct variable come in.
 pub fn open_sides(field: &VectorField, origin: &Cycle, parameter: usize) -> usize {
     let count =
         |invasion: Invasion| [1.0, -1.0].into_iter().filter(|&sign| invasion.barred(sign).is_none()).count();

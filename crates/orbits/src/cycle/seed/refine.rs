@@ -12,6 +12,8 @@ use crate::cycle::floquet::Floquet;
 
 /// A solution is not settling on a cycle if its last loop drives its neighbours away by this factor.
 const REPELLING: f64 = 10.0;
+/// A mesh does not resolve a variable below this part of its swing.
+const LOST: f64 = 1e-10;
 
 pub struct Refiner<'a> {
     field: &'a VectorField,
@@ -57,7 +59,8 @@ impl<'a> Refiner<'a> {
         let is_moving = swings.into_iter().any(|(swing, &kept)| {
             swing > 0.0 && cycle.extents[kept][1] - cycle.extents[kept][0] > 0.5 * swing
         });
-        (is_moving && self.is_resolved(&cycle) && cycle.turns() == 1).then_some(cycle)
+        (is_moving && self.is_resolved(&cycle) && !self.is_lost_together(&cycle) && cycle.turns() == 1)
+            .then_some(cycle)
     }
 
     /// Whether no variable comes nearer to its invariant face than its coordinate can tell.
@@ -68,6 +71,20 @@ impl<'a> Refiner<'a> {
                 || cycle.frame.chart.is_logarithmic(i)
                 || high - low < 1e-8
                 || low.abs().min(high.abs()) > 1e-4 * (high - low)
+        })
+    }
+
+    /// Whether variables that vanish only together fall so far that rounding decides when they rise again.
+    fn is_lost_together(&self, cycle: &Cycle) -> bool {
+        let (profile, chart) = (cycle.profile(), &cycle.frame.chart);
+        let bounds = profile.bounds();
+        let is_lost = |state: &[f64], i: usize| {
+            !chart.is_logarithmic(i) && state[i].abs() < LOST * (bounds[i][1] - bounds[i][0])
+        };
+        let count = |state: &&[f64]| (0..state.len()).filter(|&i| is_lost(state, i)).count();
+        let lowest = profile.nodes().max_by_key(count).filter(|state| count(state) > 1);
+        lowest.is_some_and(|state| {
+            chart.with_absent(self.field, |i| chart.is_absent(i) || is_lost(state, i)) != *chart
         })
     }
 }
