@@ -381,3 +381,15 @@ fn a_double_zero_on_a_sample_is_still_a_bogdanov_takens_point() {
     let count = |kind| outcome.special.iter().filter(|special| special.kind == kind).count();
     assert_eq!([SpecialKind::Bt, SpecialKind::FoldBranch].map(count), [5, 0]);
 }
+
+/// In this food chain a Hopf point lies on the fold for any constants, and there `l1` has a pole.
+#[test]
+fn a_hopf_point_on_a_fold_has_no_l1() {
+    let equations = "x = x*(1 - x/p) - 1.34*x*y/(0.61 + x); y = 1.34*x*y/(0.61 + x) - 0.11*y - 1.58*y*z;
+                     z = 1.58*y*z - 1.44*z";
+    let outcome =
+        sweep(&model(equations, "", "p = 1", "x = 0 : 100; y = 0 : 100; z = 0 : 100", "p = 1 : 4.73"), "p");
+    let [fold, hopf] = [SpecialKind::Fold, SpecialKind::Hopf].map(|kind| only(&outcome, kind));
+    assert_at(hopf, &[("p", fold.point.parameters.values()[0])]);
+    assert_eq!((hopf.point.l1, &hopf.type_name), (None, &None));
+}

@@ -1,7 +1,7 @@
 //! The special points of a branch of equilibria: folds, crossings and Hopf points.
 
 use super::classify::Draft;
-use super::describe::finite;
+use super::describe::{finite, is_regular};
 use super::singular::{Singular, judge, refine, with_auxiliary};
 use super::{Branching, Describer, Doubt, Special, SpecialKind};
 use crate::Kind;
@@ -20,7 +20,8 @@ pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], ome
     draft.at.omega = Some(omega);
     // A repeated pair has no eigenvector of its own, and l1 would be arbitrary.
     let simple = refined.is_some() || !draft.doubts.contains(&Doubt::MoreCritical);
-    let mode = HopfSolver::mode_at(&mut draft.site, omega).filter(|_| simple);
+    let regular = draft.at.eigenvalues.as_ref().is_none_or(|all| is_regular(all, omega));
+    let mode = HopfSolver::mode_at(&mut draft.site, omega).filter(|_| simple && regular);
     if let Some(g21) = mode.as_ref().and_then(|mode| cubic_coefficient(draft.site.taylor(), mode)) {
         draft.doubt_if(g21.re.abs() <= 1e-9 * g21.abs() + 1e-14 * omega, Doubt::Vanishes("l1"));
     }
