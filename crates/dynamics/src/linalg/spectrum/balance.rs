@@ -4,6 +4,8 @@
 //! `Σ |a_ij| exp(x_j - x_i)`, is minimised by Newton's method in the logarithms `x` of the scales. It is
 //! convex, and its Hessian is a graph Laplacian with the pattern of the matrix.
 
+use std::ops::{Add, Mul};
+
 use crate::linalg::sparse_lu::{SparseLu, elimination_order};
 use crate::linalg::{Complex, Entry, Pattern};
 
@@ -100,9 +102,19 @@ impl Balanced {
         self.norm * self.values.iter().map(|value| (value / self.norm).powi(2)).sum::<f64>().sqrt()
     }
 
-    pub(super) fn multiply(&self, x: &[f64], product: &mut [f64]) {
-        for (i, product) in product.iter_mut().enumerate() {
-            *product = self.pattern.row(i).fold(0.0, |sum, (position, j)| sum + self.values[position] * x[j]);
+    /// Several vectors at once, as lanes or as the parts of a complex one, share the walk along the short rows.
+    #[inline(always)]
+    pub(super) fn multiply<T>(&self, x: &[T], product: &mut [T])
+    where
+        T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>,
+    {
+        let (starts, columns) = self.pattern.parts();
+        for (product, &[start, end]) in product.iter_mut().zip(starts.array_windows()) {
+            let mut sum = T::default();
+            for (&value, &j) in self.values[start..end].iter().zip(&columns[start..end]) {
+                sum = sum + x[j] * value;
+            }
+            *product = sum;
         }
     }
 

@@ -1,9 +1,10 @@
 //! The eigenvalues and Schur vectors of a large matrix projected on a subspace.
 
+use bifurc_algebra::{LANES, Lanes, vectorized};
 use nalgebra::DMatrix;
 
 use super::balance::Balanced;
-use super::subspace::{Subspace, dot};
+use super::subspace::Subspace;
 use super::{qr, sort_rightmost_first};
 use crate::linalg::random::Random;
 use crate::linalg::{Complex, Entry};
@@ -22,11 +23,7 @@ pub(super) struct Projection {
 impl Projection {
     pub(super) fn new(matrix: &Balanced, subspace: &Subspace) -> Option<Self> {
         let order = subspace.dimension();
-        let (mut entries, mut image) = (Vec::with_capacity(order * order), vec![0.0; matrix.size()]);
-        for vector in subspace.iter() {
-            matrix.multiply(vector, &mut image);
-            entries.extend(subspace.iter().map(|other| dot(other, &image)));
-        }
+        let entries = project(matrix, subspace);
         if order == 0 || !entries.iter().all(|entry| entry.is_finite()) {
             return None;
         }
@@ -66,15 +63,47 @@ impl Projection {
         let image = multiply(&self.projected, coordinates);
         let inverse = coordinates.iter().map(Complex::norm_squared).sum::<f64>().sqrt().inverse();
         let parts: [fn(&Complex) -> f64; 2] = [|z| z.re, |z| z.im];
-        let [re, im] = parts.map(|part| {
-            let (mut vector, mut residual) = (vec![0.0; matrix.size()], vec![0.0; matrix.size()]);
-            subspace.accumulate(coordinates.iter().map(part), &mut vector);
-            matrix.multiply(&vector, &mut residual);
-            subspace.accumulate(image.iter().map(|z| -part(z)), &mut residual);
-            residual
-        });
-        re.into_iter().zip(im).map(|(re, im)| Complex::new(re, im) * inverse).collect()
+        let lift = |coordinates: &[Complex]| -> Vec<Complex> {
+            let [re, im] = parts.map(|part| {
+                let mut vector = vec![0.0; matrix.size()];
+                subspace.accumulate(coordinates.iter().map(part), &mut vector);
+                vector
+            });
+            re.into_iter().zip(im).map(|(re, im)| Complex::new(re, im)).collect()
+        };
+        let mut residual = vec![Complex::ZERO; matrix.size()];
+        matrix.multiply(&lift(coordinates), &mut residual);
+        residual
+            .iter_mut()
+            .zip(lift(&image))
+            .for_each(|(entry, inside)| *entry = (*entry - inside) * inverse);
+        residual
     }
+}
+
+/// The matrix in the basis of the subspace, column by column.
+fn project(matrix: &Balanced, subspace: &Subspace) -> Vec<f64> {
+    let basis: Vec<&[f64]> = subspace.iter().collect();
+    let mut entries = vec![0.0; basis.len() * basis.len()];
+    let [mut vectors, mut images] = [(); 2].map(|()| vec![Lanes::ZERO; matrix.size()]);
+    for (first, together) in (0..).step_by(LANES).zip(basis.chunks(LANES)) {
+        Lanes::gather(&mut vectors, |lane| together[lane.min(together.len() - 1)]);
+        vectorized(
+            #[inline(always)]
+            || {
+                matrix.multiply(&vectors, &mut images);
+                for (row, other) in basis.iter().enumerate() {
+                    let mut sums = Lanes::ZERO;
+                    for (&image, &x) in images.iter().zip(*other) {
+                        sums = sums + image * x;
+                    }
+                    (0..together.len())
+                        .for_each(|lane| entries[(first + lane) * basis.len() + row] = sums.0[lane]);
+                }
+            },
+        );
+    }
+    entries
 }
 
 fn multiply(matrix: &DMatrix<f64>, vector: &[Complex]) -> Vec<Complex> {

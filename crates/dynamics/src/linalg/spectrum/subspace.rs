@@ -1,5 +1,7 @@
 //! An orthonormal basis of long real vectors.
 
+use bifurc_algebra::vectorized;
+
 use crate::linalg::{Complex, Entry};
 
 #[derive(Clone, Debug)]
@@ -24,15 +26,28 @@ impl Subspace {
 
     /// Adds the vector with these coordinates to `sum`.
     pub(super) fn accumulate(&self, coordinates: impl IntoIterator<Item = f64>, sum: &mut [f64]) {
-        for (vector, coordinate) in self.iter().zip(coordinates).filter(|&(_, coordinate)| coordinate != 0.0)
-        {
-            add_multiple(sum, coordinate, vector);
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (vector, coordinate) in self.iter().zip(coordinates) {
+                    if coordinate != 0.0 {
+                        add_multiple(sum, coordinate, vector);
+                    }
+                }
+            },
+        );
     }
 
     /// Takes from `vector` its part in the subspace.
     fn project_out(&self, vector: &mut [f64]) {
-        self.iter().for_each(|basis| add_multiple(vector, -dot(basis, vector), basis));
+        vectorized(
+            #[inline(always)]
+            || {
+                for basis in self.iter() {
+                    add_multiple(vector, -dot(basis, vector), basis);
+                }
+            },
+        );
     }
 
     /// Takes from a complex vector its part in the subspace, and scales what is left to about unit size.
@@ -85,12 +100,16 @@ fn split(vector: &[Complex]) -> [Vec<f64>; 2] {
     [vector.iter().map(|z| z.re).collect(), vector.iter().map(|z| z.im).collect()]
 }
 
+#[inline(always)]
 fn add_multiple(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    sum.iter_mut().zip(vector).for_each(|(sum, x)| *sum += factor * x);
+    for (sum, x) in sum.iter_mut().zip(vector) {
+        *sum += factor * x;
+    }
 }
 
 /// With eight running sums, which the compiler keeps in vector registers.
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
