@@ -226,14 +226,14 @@ impl<'a> Presenter<'a> {
         let swing = |i: usize| point.max.values()[i] - point.min.values()[i];
         // A variable that vanishes here has no size of its own.
         let floor = 1e-6 * (0..point.max.values().len()).map(swing).fold(0.0, f64::max);
-        let swing = |i: usize| 1e-2 * swing(i) + 1e-6 * point.max.values()[i].abs() + floor;
+        let tolerance = |i: usize| 1e-2 * swing(i) + 1e-6 * point.max.values()[i].abs() + floor;
         let is_listed = |known: &Special| {
             known.kind == SpecialKind::CycleBranch
                 && agree(&known.point.parameters, &point.parameters, &|j| {
                     1e-6 * (axes[j].range[1] - axes[j].range[0])
                 })
-                && agree(&known.point.min, &point.min, &swing)
-                && agree(&known.point.max, &point.max, &swing)
+                && agree(&known.point.min, &point.min, &tolerance)
+                && agree(&known.point.max, &point.max, &tolerance)
         };
         if special.kind != SpecialKind::CycleBranch || !self.outcome.special.iter().any(is_listed) {
             self.outcome.special.push(special);

@@ -42,3 +42,14 @@ fn parameter_distance(varied: &[Varied], a: &[f64], b: &[f64]) -> f64 {
     let terms = varied.iter().zip(a.iter().zip(b));
     terms.map(|(varied, (&a, b))| ((a - b) / parameter_scale(varied, a)).powi(2)).sum::<f64>().sqrt()
 }
+
+/// Whether a mark, or an end of the range, lies strictly between two values of a parameter.
+fn is_stop_between(
+    varied: &[Varied],
+    marks: &[(usize, f64)],
+    parameter: usize,
+    [from, to]: [f64; 2],
+) -> bool {
+    let marks = marks.iter().filter(|mark| mark.0 == parameter).map(|mark| mark.1);
+    marks.chain(varied[parameter].range.into_iter().flatten()).any(|stop| (stop - from) * (stop - to) < 0.0)
+}

@@ -75,16 +75,11 @@ impl Chart {
     /// The same chart, in which as many of the variables that are `zero` are absent as stay so together, and no
     /// others.
     pub fn with_absent(&self, field: &VectorField, zero: impl Fn(usize) -> bool) -> Self {
-        let (system, mut chart) = (field.system(), self.clone());
-        let mut absent: Vec<usize> =
-            (0..self.0.len()).filter(|&i| !self.is_logarithmic(i) && zero(i)).collect();
-        let (mut graph, mut count) = (system.graph.clone(), 0);
-        while count != absent.len() {
-            count = absent.len();
-            let zeros = absent.iter().map(|&i| (system.state[i], Expr::ZERO)).collect();
-            let rates = graph.substitute(&system.rates, &zeros);
-            absent.retain(|&i| rates[i] == Expr::ZERO);
-        }
+        let mut chart = self.clone();
+        let absent = invariant_part(
+            field,
+            (0..self.0.len()).filter(|&i| !self.is_logarithmic(i) && zero(i)).collect(),
+        );
         let faces = if absent.is_empty() { Vec::new() } else { Self::invariant_faces(field) };
         for (i, coordinate) in chart.0.iter_mut().enumerate().filter(|&(i, _)| !self.is_logarithmic(i)) {
             *coordinate = match absent.contains(&i) {
@@ -155,6 +150,22 @@ impl Chart {
         }
         *self != before
     }
+}
+
+/// The most of these variables whose rates vanish when they all do.
+fn invariant_part(field: &VectorField, mut variables: Vec<usize>) -> Vec<usize> {
+    if variables.is_empty() {
+        return variables;
+    }
+    let system = field.system();
+    let (mut graph, mut count) = (system.graph.clone(), 0);
+    while count != variables.len() {
+        count = variables.len();
+        let zeros = variables.iter().map(|&i| (system.state[i], Expr::ZERO)).collect();
+        let rates = graph.substitute(&system.rates, &zeros);
+        variables.retain(|&i| rates[i] == Expr::ZERO);
+    }
+    variables
 }
 
 /// Applies a function, given with its derivative, to one variable of a node.

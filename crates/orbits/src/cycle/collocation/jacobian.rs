@@ -1,6 +1,8 @@
 //! The collocation equations with their Jacobian, condensed to a [`Chain`] in the durations and the states
 //! at the mesh points. All of it is in scaled coordinates, so that pivoting does not depend on units.
 
+use std::ops::Range;
+
 use bifurc_algebra::{LANES, Lanes, vectorized};
 
 use super::chain::Chain;
@@ -32,6 +34,11 @@ pub struct Jacobian {
 #[inline(always)]
 pub fn interval_in(pack: usize, lane: usize, count: usize) -> usize {
     (pack * LANES + lane).min(count - 1)
+}
+
+/// For each of `count` intervals, the integral of the Jacobian's diagonal entries for these variables.
+pub fn integrated_traces(packs: &[Pack], count: usize, variables: Range<usize>) -> impl Iterator<Item = f64> {
+    packs.iter().flat_map(move |pack| pack.integrated_trace(&GAUSS, variables.clone()).0).take(count)
 }
 
 impl Jacobian {
@@ -90,9 +97,7 @@ impl Jacobian {
     }
 
     pub fn growths(&self, variable: usize) -> impl Iterator<Item = f64> {
-        let parts =
-            self.packs().iter().flat_map(move |pack| pack.integrated_trace(&GAUSS, variable..variable + 1).0);
-        parts.take(self.intervals)
+        integrated_traces(self.packs(), self.intervals, variable..variable + 1)
     }
 
     /// Writes the records of the residual at the profile that was last condensed.

@@ -23,7 +23,7 @@ pub(super) use chart::Chart;
 pub(super) use critical::Multiplier;
 pub(super) use flow::Flow;
 pub(super) use frame::Frame;
-pub(super) use jacobian::interval_in;
+pub(super) use jacobian::{integrated_traces, interval_in};
 pub(super) use pack::Pack;
 pub(super) use profile::{Layout, Profile, position};
 pub(super) use scheme::{DEGREE, GAUSS, NODES, RADAU};

@@ -11,7 +11,7 @@ use bifurc_dynamics::VectorField;
 use super::{End, Guide};
 use crate::cycle::collocation::{Condition, CycleSystem};
 use crate::cycle::describe::Describer;
-use crate::cycle::{Cycle, Event, parameter_scale};
+use crate::cycle::{Cycle, Event, is_stop_between, parameter_scale};
 
 /// A variable is sinking once it has fallen to this part of its size, and a multiplier is this near to 1.
 const SINKING: f64 = 1e-2;
@@ -33,11 +33,9 @@ pub fn end_ahead(
         to.frame.chart.is_logarithmic(i) && peak < from.peak(field, i).min(SINKING * to.frame.sizes[i])
     })?;
     let last = neutral_cycle(field, to, variable, parameter)?;
-    let range = field.system().varied[parameter].range.into_iter().flatten();
-    let mut stops = guide.marks.iter().filter(|mark| mark.0 == parameter).map(|mark| mark.1).chain(range);
-    let is_passed =
-        |value: f64| (value - to.parameters[parameter]) * (value - last.parameters[parameter]) < 0.0;
-    (!stops.any(is_passed)).then(|| (last.with_event(Event::Branch), End::Face(variable)))
+    let rest = [to, &last].map(|cycle| cycle.parameters[parameter]);
+    let is_clear = !is_stop_between(&field.system().varied, guide.marks, parameter, rest);
+    is_clear.then(|| (last.with_event(Event::Branch), End::Face(variable)))
 }
 
 /// The cycle beside `cycle` from which `variable` is absent, and would not grow over a period.

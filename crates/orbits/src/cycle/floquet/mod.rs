@@ -5,7 +5,7 @@ mod variational;
 
 use bifurc_algebra::Complex;
 
-use super::collocation::{Flow, GAUSS, Pack, Profile};
+use super::collocation::{Flow, Pack, Profile, integrated_traces};
 use product::Polar;
 use variational::Variational;
 
@@ -92,6 +92,5 @@ impl<'a> Floquet<'a> {
 }
 
 fn divergence_integral(packs: &[Pack], profile: Profile) -> f64 {
-    let parts = packs.iter().flat_map(|pack| pack.integrated_trace(&GAUSS, 0..profile.layout.dimension).0);
-    parts.take(profile.intervals()).sum()
+    integrated_traces(packs, profile.intervals(), 0..profile.layout.dimension).sum()
 }

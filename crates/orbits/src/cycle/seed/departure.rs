@@ -8,17 +8,16 @@ use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Corrector, Node, Point};
 use bifurc_dynamics::field::Linearizer;
 
+use super::CORRECTION;
 use super::invasion::Invasion;
 use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile, generic_entry};
 use crate::cycle::curve::Seed;
 use crate::cycle::describe::Describer;
-use crate::cycle::{Cycle, End, Landmark};
+use crate::cycle::{Cycle, End, Landmark, is_stop_between};
 
 /// The multiplier that is 1 at the bifurcation should be this far from 1 at the first cycle: clear of
 /// noise, and too near for another bifurcation to lie between.
 const GAP: [f64; 2] = [1e-6, 1e-2];
-/// The longest correction of a first guess.
-const CORRECTION: f64 = 0.01;
 /// The first distance tried from a branch point, and that below which the two families are hard to tell apart.
 const BRANCHING: [f64; 2] = [4e-3, 5e-4];
 const MAX_TRIALS: usize = 24;
@@ -183,11 +182,10 @@ fn depart<'a>(
             cycle.as_ref().and_then(|cycle| cycle.multipliers.as_ref()).map_or(GAP[0], |found| found.gap());
         let is_outside = cycle.as_ref().is_some_and(|cycle| describer.face_crossed(cycle).is_some());
         let fits = cycle.as_ref().is_some_and(|cycle| {
-            let range = field.system().varied[parameter].range.into_iter().flatten();
-            let values = marks.iter().filter(|mark| mark.0 == parameter).map(|mark| mark.1).chain(range);
-            let mut passed =
-                values.filter(|value| (value - origin) * (value - cycle.parameters[parameter]) < 0.0);
-            (gap < GAP[1] || distance < shortest) && passed.next().is_none() && !is_outside
+            let passed = [origin, cycle.parameters[parameter]];
+            (gap < GAP[1] || distance < shortest)
+                && !is_stop_between(&field.system().varied, marks, parameter, passed)
+                && !is_outside
         });
         match fits {
             true if shrinking || gap >= GAP[0] => return cycle,

@@ -7,13 +7,12 @@ use std::sync::Arc;
 use bifurc_dynamics::VectorField;
 use bifurc_dynamics::continuation::{Corrector, Node};
 
+use super::CORRECTION;
 use crate::cycle::Cycle;
 use crate::cycle::collocation::{Condition, CycleSystem, GAUSS};
 
 /// The variable's logarithm grows by less than this in one period of the branch point.
 const NEUTRAL: f64 = 1e-3;
-/// The longest correction of the other variables, the parameter and the period.
-const CORRECTION: f64 = 0.01;
 
 pub struct Invasion<'a> {
     field: &'a VectorField,

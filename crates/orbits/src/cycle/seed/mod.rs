@@ -23,6 +23,9 @@ pub use probe::Probe;
 pub(super) use probe::simulate;
 pub(crate) use simulation::Simulator;
 
+/// The longest correction of a first guess beside a bifurcation.
+const CORRECTION: f64 = 0.01;
+
 /// The curve through a regular cycle, both ways. The cycle's tangent must be that of `condition`.
 pub(super) fn through(cycle: Cycle, condition: Condition, anchor: usize) -> Seed {
     let backwards = Cycle { node: cycle.node.clone().reversed(), ..cycle.clone() };
