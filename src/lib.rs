@@ -36,16 +36,16 @@
 #![warn(missing_docs)]
 
 pub use bifurc_analysis::{
-    Error, Model, Options, Outcome, Overrides, Progress, Subject, cycles, derive, diagram, equilibria,
+    Code, Error, Model, Options, Outcome, Overrides, Progress, Subject, cycles, derive, diagram, equilibria,
     portrait, report, simulate, sweep, trace, verify,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.
 pub mod outcome {
     pub use bifurc_analysis::{
-        Axis, Border, Census, Claim, Column, Command, Curve, CurveKind, CycleCensus, EarlyEnd, EarlyEndKind,
-        Enclosure, End, Equilibrium, FORMAT, Formula, Math, Matrix, Orbit, Path, PathKind, Point, Polygon,
-        Portrait, ReadError, Region, Special, SpecialKind, Values, Verdict,
+        Audit, Axis, Border, Census, Claim, Column, Command, Curve, CurveKind, CycleCensus, EarlyEnd,
+        EarlyEndKind, Enclosure, End, Equilibrium, FORMAT, Formula, Math, Matrix, Orbit, Path, PathKind,
+        Point, Polygon, Portrait, ReadError, Region, Special, SpecialKind, Values, Verdict,
     };
 }
 

@@ -1,7 +1,11 @@
 //! Tests of the built program, as its users run it.
 
+// Like its users, they read the lists of warnings directly.
+#![allow(clippy::disallowed_fields)]
+
 mod cases;
 mod check;
+mod codes;
 mod command_line;
 mod cycle_curves;
 mod cycle_faces;

@@ -86,10 +86,13 @@ impl Run {
         self.stdout
     }
 
-    /// Checks the exit status, and that the message holds `words`.
+    /// Checks the exit status, and that the message holds `words` and has a code.
     #[track_caller]
     pub fn failed(self, status: i32, words: &str) -> Self {
         assert!(self.status == Some(status) && self.stderr.contains(words), "expected {words:?} in {self:?}");
+        let is_coded =
+            self.stderr.lines().any(|line| bifurc::Code::of_message(line) != bifurc::Code::Unknown);
+        assert!(is_coded || !self.stderr.contains("error:"), "no code in {self:?}");
         self
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bifurc_algebra::Exhausted;
 use bifurc_expr::{Comparison, Expr, Graph, Notation, Relation, Tape};
 use bifurc_proof::derive::{self as closed, Derivation, Request};
-use bifurc_report::{Command, Formula, Math, Matrix, Outcome};
+use bifurc_report::{Code, Command, Formula, Math, Matrix, Outcome};
 
 use crate::model::refusal;
 use crate::{Error, Model, Options};
@@ -85,14 +85,15 @@ pub fn derive(model: &Model, subject: Subject, options: &Options) -> Result<Outc
     options.progress.report("Deriving", 0, 0);
     let derivation = closed::derive(&model.inner, &request).map_err(|error| match error {
         closed::Error::Model(error) => Error::input(error),
-        closed::Error::Input(message) => refusal(message),
-        closed::Error::NoResult(message) => Error::NoResult(message),
+        closed::Error::Input(message) => Error::bad_input(Code::NoFormula, bifurc_model::Error::new(message)),
+        closed::Error::NoResult(message) => Error::no_result(Code::NoFormula, message),
         closed::Error::Exhausted(reason) => {
             let more_time =
                 if reason == Exhausted::Time { ", or allow more time with --timeout" } else { "" };
-            Error::NoResult(format!(
-                "no formula: {reason}. Keep fewer parameters as symbols with --keep{more_time}"
-            ))
+            Error::no_result(
+                Code::Exhausted,
+                format!("no formula: {reason}. Keep fewer parameters as symbols with --keep{more_time}"),
+            )
         }
     })?;
 
@@ -109,7 +110,7 @@ pub fn derive(model: &Model, subject: Subject, options: &Options) -> Result<Outc
         outcome.matrices.push(Matrix::new(matrix.name, matrix.description, rows.collect()));
     }
     outcome.notes = notes;
-    outcome.warnings.extend(warnings);
+    warnings.into_iter().for_each(|warning| outcome.warn(Code::FormulaCaveat, warning));
     Ok(outcome)
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use bifurc_expr::{Expr, Graph, ParseError, Tape};
 use bifurc_model::System;
-use bifurc_report::{Command, Outcome};
+use bifurc_report::{Code, Command, Outcome};
 
 use crate::{Error, Options};
 
@@ -73,7 +73,7 @@ impl Model {
 
     /// This model with `overrides`, which are checked together.
     pub fn with(mut self, overrides: &Overrides) -> Result<Self, Error> {
-        self.inner.apply(&overrides.0).map_err(Error::input)?;
+        self.inner.apply(&overrides.0).map_err(|error| Error::input_or(Code::BadOption, error))?;
         Ok(self)
     }
 
@@ -82,7 +82,7 @@ impl Model {
         self.inner.to_spec().map_err(Error::input)
     }
 
-    /// What the user should know about how the file was read.
+    /// What the user should know about how the file was read. Their code is `file_reading`.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
         self.inner.warnings.iter().map(String::as_str)
     }
@@ -161,7 +161,7 @@ impl Model {
     ) -> Result<Outcome, Error> {
         let variables = self.variables().map(str::to_owned).collect();
         let mut outcome = Outcome::new(command, self.name(), variables, self.parameters().collect());
-        outcome.warnings.clone_from(&self.inner.warnings);
+        self.warnings().for_each(|warning| outcome.warn(Code::FileReading, warning));
         outcome.y = options.y.as_deref().map(|name| self.quantity(name)).transpose()?;
         for name in &options.log {
             match self.inner.parameter_index(name) {
@@ -180,7 +180,7 @@ impl fmt::Debug for Model {
     }
 }
 
-/// Bad input that has no place in a file. Control characters in `message` are made harmless.
+/// A bad option, which has no place in a file. Control characters in `message` are made harmless.
 pub(crate) fn refusal(message: impl Into<String>) -> Error {
-    Error::input(bifurc_model::Error::new(message))
+    Error::bad_input(Code::BadOption, bifurc_model::Error::new(message))
 }

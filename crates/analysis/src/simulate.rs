@@ -3,7 +3,7 @@
 use bifurc_expr::{Expr, Tape};
 use bifurc_orbits::integrate::{Ending, Flow, Request, Stop};
 use bifurc_orbits::series::{Recorder, Series};
-use bifurc_report::{Column, Command, EarlyEnd, EarlyEndKind, Orbit, Outcome, Values};
+use bifurc_report::{Code, Column, Command, EarlyEnd, EarlyEndKind, Orbit, Outcome, Values};
 
 use crate::model::refusal;
 use crate::{Error, Model, Options};
@@ -57,7 +57,7 @@ pub fn simulate(model: &Model, time: f64, options: &Options) -> Result<Outcome, 
 
     let early_end = early_end(&ending, &outcome.variables);
     if let (Some((_, reason)), 0) = (&early_end, ending.steps) {
-        return Err(Error::NoResult(reason.clone()));
+        return Err(Error::no_result(Code::UndefinedField, reason));
     }
     let is_blow_up = matches!(ending.stop, Stop::BlowUp { .. });
     let until = ending.time * if is_blow_up { 1.0 - LAST_MOMENT } else { 1.0 };
@@ -67,7 +67,7 @@ pub fn simulate(model: &Model, time: f64, options: &Options) -> Result<Outcome, 
     outcome.notes.extend(domain_note(model, &series));
     if let Some((kind, reason)) = early_end {
         outcome.early_end = Some(EarlyEnd::new(kind, ending.time));
-        outcome.warnings.push(reason);
+        outcome.warn(Code::EarlyEnd, reason);
     } else {
         let last = series.columns.iter().filter_map(|column| column.last().copied());
         outcome.final_values = Some(names.iter().copied().zip(last).collect::<Values>());
@@ -113,7 +113,10 @@ fn initial_state(model: &Model, given: &[Option<f64>]) -> Result<Vec<f64>, Error
         let missing = model.variables().zip(&given).filter(|(_, value)| value.is_none());
         let flags: Vec<String> = missing.map(|(name, _)| format!("--initial {name}=VALUE")).collect();
         let error = bifurc_model::Error::new("a simulation needs an initial value for every variable");
-        Error::input(error.help(format!("fill in `initial` in the spec, or add {}", flags.join(" "))))
+        Error::bad_input(
+            Code::MissingInitial,
+            error.help(format!("fill in `initial` in the spec, or add {}", flags.join(" "))),
+        )
     })
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use bifurc_algebra::{Ball, Rational, Rounding};
 use bifurc_model::Expected;
 use bifurc_proof::verify::{Decision, Statement, renamed_figures};
-use bifurc_report::{Claim, Command, Enclosure, Outcome, Point, Values, Verdict};
+use bifurc_report::{Claim, Code, Command, Enclosure, Outcome, Point, Values, Verdict};
 use rayon::prelude::*;
 
 use crate::{Error, Model, Options};
@@ -18,7 +18,8 @@ pub fn verify(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let claims = chosen(&model.inner, &options.claims)?;
     // Every claim is read before any is decided, so that a slip in the last costs no waiting.
     let statements = claims.iter().map(|claim| Statement::new(&model.inner, claim));
-    let statements: Vec<Statement> = statements.collect::<Result<_, _>>().map_err(Error::input)?;
+    let statements: Vec<Statement> =
+        statements.collect::<Result<_, _>>().map_err(|error| Error::input_or(Code::BadClaim, error))?;
     let done = AtomicUsize::new(0);
     let decide = |(claim, statement): (&&bifurc_model::Claim, &Statement)| {
         let decision = statement.decide(options.timeout);
@@ -38,9 +39,13 @@ pub fn verify(model: &Model, options: &Options) -> Result<Outcome, Error> {
     }));
     let ranging =
         model.inner.parameters.iter().filter(|parameter| parameter.overridden && parameter.range.is_some());
-    outcome.warnings.extend(ranging.map(|parameter| {
-        format!("Claims speak of the whole range of {}, whatever its value: use `--range` or `where` to narrow it.", parameter.name)
-    }));
+    for parameter in ranging {
+        let text = format!(
+            "Claims speak of the whole range of {}, whatever its value: use `--range` or `where` to narrow it.",
+            parameter.name
+        );
+        outcome.warn(Code::OptionIgnored, text);
+    }
     Ok(outcome)
 }
 
@@ -55,7 +60,10 @@ fn chosen<'a>(
             0 => "the model makes no claims".to_owned(),
             _ => format!("the claims are `{}`", known().collect::<Vec<_>>().join("`, `")),
         });
-        return Err(Error::input(bifurc_model::Error::new(format!("unknown claim `{name}`")).help(help)));
+        return Err(Error::bad_input(
+            Code::UnknownName,
+            bifurc_model::Error::new(format!("unknown claim `{name}`")).help(help),
+        ));
     }
     Ok(model.claims.iter().filter(|claim| names.is_empty() || names.contains(&claim.name)).collect())
 }

@@ -4,8 +4,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use bifurc_analysis::{
-    Claim, Error, File, Model, Options, Outcome, Overrides, PlotOptions, SummaryOptions, data_files, figures,
-    summary,
+    Claim, Code, Error, File, Model, Options, Outcome, Overrides, PlotOptions, SummaryOptions, data_files,
+    figures, summary,
 };
 use clap::ArgMatches;
 
@@ -48,8 +48,9 @@ impl Call {
         // With zero, rayon decides.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.get(flags::THREADS).unwrap_or(0));
         let started = if joins { pool.use_current_thread() } else { pool }.build_global();
-        started
-            .map_err(|error| Error::NoResult(format!("cannot start the threads: {error}; try --threads 1")))
+        started.map_err(|error| {
+            Error::no_result(Code::NoThreads, format!("cannot start the threads: {error}; try --threads 1"))
+        })
     }
 
     /// The model in the file `spec`, with the overrides.
@@ -129,8 +130,11 @@ impl Call {
     pub fn judge<'a>(claims: impl Iterator<Item = &'a Claim>) -> Result<(), Error> {
         match claims.filter(|claim| !claim.as_expected()).count() {
             0 => Ok(()),
-            1 => Err(Error::NoResult("1 claim did not get its expected verdict".into())),
-            count => Err(Error::NoResult(format!("{count} claims did not get their expected verdicts"))),
+            1 => Err(Error::no_result(Code::UnexpectedVerdict, "1 claim did not get its expected verdict")),
+            count => Err(Error::no_result(
+                Code::UnexpectedVerdict,
+                format!("{count} claims did not get their expected verdicts"),
+            )),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use bifurc_analysis::{Error, File};
+use bifurc_analysis::{Code, Error, File};
 use tempfile::NamedTempFile;
 
 use crate::interrupt;
@@ -34,9 +34,10 @@ pub fn write_source(path: &Path, bytes: &[u8], replace: bool) -> Result<(), Erro
             make_folder(path).and_then(|_| draft(path, bytes)).map_err(|error| unwritable(path, &error))?;
         let written = if replace { draft.persist(path) } else { draft.persist_noclobber(path) };
         written.map(drop).map_err(|failure| match failure.error.kind() {
-            ErrorKind::AlreadyExists => {
-                Error::Input(format!("{} exists; add --force to replace it", path.display()))
-            }
+            ErrorKind::AlreadyExists => Error::bad_input(
+                Code::FileExists,
+                format!("{} exists; add --force to replace it", path.display()),
+            ),
             _ => unwritable(path, &failure.error),
         })
     })
@@ -62,8 +63,11 @@ fn unwritable(path: &Path, error: &io::Error) -> Error {
     let path = path.display();
     match error.kind() {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
-            Error::NoResult(format!("cannot write {path}: {error}"))
+            Error::no_result(Code::CannotWrite, format!("cannot write {path}: {error}"))
         }
-        _ => Error::Input(format!("cannot write {path}: {error}; choose another folder with --out")),
+        _ => Error::bad_input(
+            Code::CannotWrite,
+            format!("cannot write {path}: {error}; choose another folder with --out"),
+        ),
     }
 }

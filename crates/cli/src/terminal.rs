@@ -2,14 +2,14 @@
 
 use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 
-use bifurc_analysis::Error;
+use bifurc_analysis::{Code, Error};
 
 /// Prints `text`. A reader that has left, as `head` does, is no fault, and the files are still to be written.
 pub fn print(text: &[u8]) -> Result<(), Error> {
     let mut out = stdout().lock();
     match out.write_all(text).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::NoResult(format!("cannot write to standard output: {error}")))
+            Err(Error::no_result(Code::CannotWrite, format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
     }

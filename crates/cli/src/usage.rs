@@ -1,5 +1,6 @@
 //! The grammar of the command line, and what is said when arguments do not fit it.
 
+use bifurc_analysis::Code;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{ArgMatches, Command};
 
@@ -38,9 +39,17 @@ fn find(name: &str) -> Option<&'static Subcommand> {
 
 /// The command and its arguments. Asked for help or given bad arguments, this ends the process.
 pub fn parse() -> (&'static Subcommand, ArgMatches) {
-    let mut matches = grammar().try_get_matches().unwrap_or_else(|error| explain(error).exit());
+    let mut matches = grammar().try_get_matches().unwrap_or_else(|error| exit(&explain(error)));
     let chosen = matches.remove_subcommand().and_then(|(name, matches)| Some((find(&name)?, matches)));
     chosen.expect("the grammar requires one of these commands")
+}
+
+fn exit(error: &clap::Error) -> ! {
+    if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        error.exit()
+    }
+    crate::terminal::complain(&Code::Usage.attached_to(&error.to_string()));
+    std::process::exit(error.exit_code())
 }
 
 /// Names the commands that do take a flag which this one does not.

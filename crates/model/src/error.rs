@@ -16,9 +16,26 @@ pub struct Error(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
+    cause: Cause,
     message: String,
     place: Option<Place>,
     help: Option<String>,
+}
+
+/// What kind of fault the input has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Unreadable,
+    Syntax,
+    UnknownName,
+    DuplicateName,
+    Circular,
+    BadValue,
+    Unsupported,
+    NotSmooth,
+    NotAutonomous,
+    Invariant,
+    Other,
 }
 
 /// A message made safe for a terminal: the input that it quotes may be of any length and hold anything.
@@ -30,7 +47,21 @@ pub(crate) fn printable(message: &str) -> String {
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: printable(&message.into()), place: None, help: None }))
+        Self(Box::new(Details {
+            cause: Cause::Other,
+            message: printable(&message.into()),
+            place: None,
+            help: None,
+        }))
+    }
+
+    pub(crate) fn because(mut self, cause: Cause) -> Self {
+        self.0.cause = cause;
+        self
+    }
+
+    pub fn cause(&self) -> Cause {
+        self.0.cause
     }
 
     pub(crate) fn at(mut self, place: &Place) -> Self {
@@ -47,7 +78,7 @@ impl Error {
         self
     }
 
-    /// The cause alone, in one line.
+    /// The message alone, in one line.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -59,7 +90,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, place, help } = &*self.0;
+        let Details { message, place, help, .. } = &*self.0;
         let Some(place) = place else {
             write!(f, "error: {message}")?;
             return help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"));

@@ -21,7 +21,7 @@ mod system;
 mod xpp;
 
 pub use claim::{Claim, Expected, PointKind, Restriction};
-pub use error::Error;
+pub use error::{Cause, Error};
 pub use flow::Flow;
 pub use model::{Bounds, Definition, Invariant, Model, Parameter, Variable};
 pub use names::ModelScope;

@@ -3,7 +3,7 @@
 use bifurc_expr::{Expr, ExprMap, Graph, Tape};
 
 use crate::names::Kind;
-use crate::{Bounds, Error, Model, Place};
+use crate::{Bounds, Cause, Error, Model, Place};
 
 /// A symbol, the expression that it stands for, and where that is written.
 pub(crate) type Binding<'a> = (Expr, Expr, &'a Place);
@@ -43,7 +43,9 @@ pub(crate) fn dependency_order(
 }
 
 pub(crate) fn circular<'a>(names: impl Iterator<Item = &'a str>, place: &Place) -> Error {
-    place.error(format!("circular definition: {}", names.collect::<Vec<_>>().join(" → ")))
+    place
+        .error(format!("circular definition: {}", names.collect::<Vec<_>>().join(" → ")))
+        .because(Cause::Circular)
 }
 
 /// What each symbol stands for once all the others are put in.
@@ -104,6 +106,7 @@ pub(crate) fn check_interval(graph: &Graph, ends: Bounds, what: &str, place: &Pl
             .help("write the lower end first")),
         _ => Ok(()),
     }
+    .map_err(|error| error.because(Cause::BadValue))
 }
 
 impl Model {
@@ -166,11 +169,10 @@ impl Model {
         for (parameter, (exact, number)) in self.parameters.iter_mut().zip(exact.into_iter().zip(numbers)) {
             (parameter.exact, parameter.number) = (exact, number);
             if !number.is_finite() {
-                return Err(parameter.place.error(format!(
-                    "the value of `{}` is {}",
-                    parameter.name,
-                    not_finite(number)
-                )));
+                return Err(parameter
+                    .place
+                    .error(format!("the value of `{}` is {}", parameter.name, not_finite(number)))
+                    .because(Cause::BadValue));
             }
             if let Some((written, place)) = &parameter.written_range {
                 let ends = self.graph.substitute(written, &values);
@@ -201,7 +203,8 @@ impl Model {
             if !initial.is_finite() {
                 return Err(variable
                     .place
-                    .error(format!("the initial value of `{name}` is {}", not_finite(initial))));
+                    .error(format!("the initial value of `{name}` is {}", not_finite(initial)))
+                    .because(Cause::BadValue));
             }
         }
         Ok(())

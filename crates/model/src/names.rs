@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use bifurc_expr::{Expr, ExprMap, Graph, Meaning, Scope, is_name, plain_spelling, suggestion};
 use rustc_hash::FxHashMap;
 
-use crate::{Bounds, Definition, Error, Model, Parameter, Place, Variable, limits};
+use crate::{Bounds, Cause, Definition, Error, Model, Parameter, Place, Variable, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -184,7 +184,7 @@ impl Model {
             1..=LISTED => format!("the {noun}s are {}", known.join(", ")),
             count => format!("the {count} {noun}s begin with {}", known[..LISTED].join(", ")),
         });
-        Err(Error::new(message).help(help))
+        Err(Error::new(message).because(Cause::UnknownName).help(help))
     }
 
     /// Adds a name, whose expression is 0 until the reader sets it, and returns its index.
@@ -256,7 +256,7 @@ impl Model {
 
     fn check_new_name(&self, kind: Kind, name: &str, place: &Place) -> Result<(), Error> {
         let message = match self.names.clash(&self.graph, name) {
-            Some(first) => return Err(self.duplicate(first, place)),
+            Some(first) => return Err(self.duplicate(first, place).because(Cause::DuplicateName)),
             _ if !is_name(name) => {
                 let error = place.error(format!("`{name}` is not a name"));
                 return Err(

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Model, limits, sbml, spec, xpp};
+use crate::{Cause, Error, Model, limits, sbml, spec, xpp};
 
 impl Model {
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
@@ -15,7 +15,7 @@ impl Model {
         let mut bytes = Vec::with_capacity(1 << 13);
         File::open(path)
             .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
+            .map_err(|cause| Error::new(format!("cannot read {name}: {cause}")).because(Cause::Unreadable))?;
         Self::from_bytes(&name, &bytes)
     }
 
@@ -35,7 +35,8 @@ impl Model {
         // Old editors end a file with Ctrl-Z, and some pad it with zeros.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
         if text.contains('\0') {
-            let error = Error::new(format!("{file_name} is not text in UTF-8, UTF-16 or Windows-1252"));
+            let error = Error::new(format!("{file_name} is not text in UTF-8, UTF-16 or Windows-1252"))
+                .because(Cause::Unreadable);
             return Err(
                 error.help("save it as plain text; an archive or a compressed file must be unpacked first")
             );
@@ -69,7 +70,8 @@ fn with_plain_line_ends(text: &str) -> String {
 
 fn check_length(file_name: &str, length: usize) -> Result<(), Error> {
     if length > limits::FILE_BYTES {
-        return Err(Error::new(format!("{file_name} is larger than {} MiB", limits::FILE_BYTES >> 20)));
+        return Err(Error::new(format!("{file_name} is larger than {} MiB", limits::FILE_BYTES >> 20))
+            .because(Cause::Unreadable));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bifurc_expr::{Expr, Graph, ParseError, Relation, Scope, name_length};
 
-use crate::Error;
+use crate::{Cause, Error};
 
 struct Source {
     name: String,
@@ -165,7 +165,8 @@ impl Text {
     }
 
     fn locate(&self, error: ParseError) -> Error {
-        self.place_of(error.span).error(error.message).maybe_help(error.help)
+        let cause = if error.message.starts_with("unknown ") { Cause::UnknownName } else { Cause::Syntax };
+        self.place_of(error.span).error(error.message).because(cause).maybe_help(error.help)
     }
 }
 

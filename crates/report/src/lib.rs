@@ -9,6 +9,7 @@ mod files;
 mod json;
 mod markup;
 pub mod number;
+#[allow(clippy::disallowed_fields)]
 mod outcome;
 mod plot;
 mod printed;

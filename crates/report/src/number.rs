@@ -65,7 +65,7 @@ pub(crate) fn listed(mut items: impl Iterator<Item = String>, limit: usize) -> S
 }
 
 /// `no curves`, `1 curve`, `2 curves`.
-pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
+pub fn counted(count: usize, one: &str, many: &str) -> String {
     match count {
         0 => format!("no {many}"),
         1 => format!("1 {one}"),

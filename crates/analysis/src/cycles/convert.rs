@@ -8,7 +8,7 @@ use bifurc_dynamics::equilibria::Eigenvalues;
 use bifurc_orbits::cycle::{self, Cycle, Event, Families, Landmark, LandmarkKind, Loci};
 use bifurc_report::number::{BRIEF, assignments, number};
 use bifurc_report::{
-    Column, Curve, CurveKind, End, Names, Orbit, Outcome, Point, Special, SpecialKind, Values,
+    Code, Column, Curve, CurveKind, End, Names, Orbit, Outcome, Point, Special, SpecialKind, Values,
 };
 
 use super::meaning;
@@ -65,6 +65,7 @@ impl<'a> Presenter<'a> {
             .filter(|cycle| cycle.multipliers.is_none() && kind == CurveKind::Cycle)
             .collect();
         self.warn(
+            Code::NoMultipliers,
             &unknown,
             "The multipliers of some cycles failed their check, so stability and bifurcations are not known",
         );
@@ -74,9 +75,13 @@ impl<'a> Presenter<'a> {
     pub fn report_families(&mut self, families: &Families) {
         for hopf in &families.barren {
             let place = self.converter.phrase(&hopf.point);
-            self.outcome.warnings.push(format!("No cycle could be computed near the Hopf point at {place}."));
+            self.outcome.warn(
+                Code::CurveNotStarted,
+                format!("No cycle could be computed near the Hopf point at {place}."),
+            );
         }
         self.warn(
+            Code::CurveNotStarted,
             &families.failed.iter().collect::<Vec<_>>(),
             "The family that branches off could not be started",
         );
@@ -87,8 +92,13 @@ impl<'a> Presenter<'a> {
 
     pub fn report_loci(&mut self, kind: CurveKind, loci: &Loci) {
         let title = kind.title();
-        self.warn(&loci.failed.iter().collect::<Vec<_>>(), &format!("A {title} curve could not be started"));
         self.warn(
+            Code::CurveNotStarted,
+            &loci.failed.iter().collect::<Vec<_>>(),
+            &format!("A {title} curve could not be started"),
+        );
+        self.warn(
+            Code::WorkLimit,
             &loci.unfollowed.iter().collect::<Vec<_>>(),
             &format!("The limit on work left {title} curves untraced"),
         );
@@ -96,14 +106,16 @@ impl<'a> Presenter<'a> {
 
     pub fn report_childless(&mut self, kind: CurveKind, parent: &Landmark) {
         let (title, place) = (kind.title(), self.converter.phrase(&parent.point));
-        self.outcome
-            .warnings
-            .push(format!("A {title} curve should begin at {place}, but none was traced to that point."));
+        self.outcome.warn(
+            Code::CurveNotStarted,
+            format!("A {title} curve should begin at {place}, but none was traced to that point."),
+        );
     }
 
-    fn warn(&mut self, cycles: &[&Cycle], what: &str) {
-        let warning = self.places(cycles).map(|places| format!("{what} {places}."));
-        self.outcome.warnings.extend(warning);
+    fn warn(&mut self, code: Code, cycles: &[&Cycle], what: &str) {
+        if let Some(places) = self.places(cycles) {
+            self.outcome.warn(code, format!("{what} {places}."));
+        }
     }
 
     /// `at a = 1 (period 2); a = 3 (period 4) and 5 more`.

@@ -6,7 +6,7 @@ mod meaning;
 mod plane;
 
 use bifurc_orbits::cycle::{Families, MAX_VARIABLES};
-use bifurc_report::{Command, CurveKind, Outcome};
+use bifurc_report::{Code, Command, CurveKind, Outcome};
 use rayon::prelude::*;
 
 use crate::steady::Study;
@@ -45,9 +45,12 @@ pub fn cycles(model: &Model, options: &Options) -> Result<Outcome, Error> {
 pub(crate) fn check_size(study: &Study) -> Result<(), Error> {
     match study.field.dimension() {
         ..=MAX_VARIABLES => Ok(()),
-        count => Err(Error::NoResult(format!(
-            "error: cycles are computed for at most {MAX_VARIABLES} variables, and this model has {count}"
-        ))),
+        count => Err(Error::no_result(
+            Code::TooManyVariables,
+            format!(
+                "error: cycles are computed for at most {MAX_VARIABLES} variables, and this model has {count}"
+            ),
+        )),
     }
 }
 

@@ -5,7 +5,7 @@ mod preamble;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use bifurc_report::{CurveKind, Document, Outcome, Part, SpecialKind};
+use bifurc_report::{Code, CurveKind, Document, Outcome, Part, SpecialKind};
 
 use crate::{Error, Model, Options, Subject};
 
@@ -65,9 +65,8 @@ impl Run<'_> {
         // Operations share no state, so even a fault in one leaves the others sound.
         let result = match catch_unwind(AssertUnwindSafe(|| operation(&mut options))) {
             Ok(result) => result.map_err(|error| error.to_string()),
-            Err(_) => {
-                Err("bifurc failed here. This is a bug in it, and not a fault of the model.".to_owned())
-            }
+            Err(_) => Err(Code::Internal
+                .attached_to("bifurc failed here. This is a bug in it, and not a fault of the model.")),
         };
         self.parts.push(Part::new(
             title,

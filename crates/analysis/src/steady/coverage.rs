@@ -3,7 +3,7 @@
 use bifurc_dynamics::equilibria::Gap;
 use bifurc_dynamics::{Coverage, Kind};
 use bifurc_report::number::number;
-use bifurc_report::{Outcome, Values};
+use bifurc_report::{Code, Outcome, Values};
 
 use super::convert::{Converter, curve_kind};
 
@@ -67,7 +67,7 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
             converter.phrase(point)
         )
     });
-    warn(outcome, continua.collect());
+    warn(outcome, Code::Continuum, continua.collect());
     let lost = coverage.lost.iter().filter(|lost| !matches!(lost.0, Kind::Border(_))).map(|(kind, point)| {
         format!(
             "A {} through {} could not be followed, and is missing: its equations are singular there.",
@@ -75,7 +75,7 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
             converter.phrase(point)
         )
     });
-    warn(outcome, lost.collect());
+    warn(outcome, Code::CurveNotStarted, lost.collect());
     let broken = coverage.broken.iter().map(|(kind, point)| {
         format!(
             "The search lost a {} at {}, so curves beyond that point may be missing.",
@@ -83,14 +83,14 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
             converter.phrase(point)
         )
     });
-    warn(outcome, broken.collect());
+    warn(outcome, Code::CurveLost, broken.collect());
     let blind = coverage.blind.iter().map(|point| {
         format!(
             "The eigenvalues could not be computed at {}, so bifurcations near there may be missing.",
             converter.phrase(point)
         )
     });
-    warn(outcome, blind.collect());
+    warn(outcome, Code::NoEigenvalues, blind.collect());
     let degenerate = coverage.degenerate.iter().map(|(kind, point)| {
         let coefficient = if *kind == Kind::Hopf { "l1" } else { "a" };
         format!(
@@ -99,17 +99,17 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
             converter.phrase(point)
         )
     });
-    warn(outcome, degenerate.collect());
+    warn(outcome, Code::Degenerate, degenerate.collect());
     suggest_domain(outcome, coverage.gap.as_ref(), converter);
 }
 
-fn warn(outcome: &mut Outcome, mut warnings: Vec<String>) {
+fn warn(outcome: &mut Outcome, code: Code, mut warnings: Vec<String>) {
     let more = warnings.len().saturating_sub(MAX_LISTED);
     warnings.truncate(MAX_LISTED);
     if let Some(last) = warnings.last_mut().filter(|_| more > 0) {
         *last += &format!(" The same holds at {more} more.");
     }
-    outcome.warnings.extend(warnings);
+    warnings.into_iter().for_each(|warning| outcome.warn(code, warning));
 }
 
 /// For each unbounded variable, round bounds well around all that was found.

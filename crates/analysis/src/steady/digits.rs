@@ -5,7 +5,7 @@ use std::time::Duration;
 use bifurc_algebra::{Budget, Rational, Rounding};
 use bifurc_model::PointKind;
 use bifurc_proof::verify::{Approximation, Degeneracy, enclose};
-use bifurc_report::{CurveKind, Enclosure, Outcome, Special, SpecialKind, Values};
+use bifurc_report::{Code, CurveKind, Enclosure, Outcome, Special, SpecialKind, Values};
 use rayon::prelude::*;
 
 use super::study::Study;
@@ -46,7 +46,9 @@ impl Study<'_> {
             }
             None
         });
-        outcome.warnings.extend(warnings.collect::<Vec<String>>());
+        for warning in warnings.collect::<Vec<String>>() {
+            outcome.warn(Code::NoEnclosure, warning);
+        }
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! All equilibria at fixed parameters.
 
 use bifurc_dynamics::equilibria::{Effort, Equilibria, Search};
-use bifurc_report::{Command, Outcome};
+use bifurc_report::{Code, Command, Outcome};
 
 use super::coverage::{reason, suggest_domain};
 use super::study::Study;
@@ -56,6 +56,6 @@ impl Study<'_> {
             "the equation of `{}` gives {value} at {state}, and the field is not finite at any other state that was tried",
             variable.name
         );
-        Err(Error::NoResult(variable.place.error(message).to_string()))
+        Err(Error::no_result(Code::UndefinedField, variable.place.error(message)))
     }
 }

@@ -5,7 +5,7 @@ use bifurc_dynamics::normal_form::{DoubleHopf, ZeroHopf};
 use bifurc_dynamics::special::{
     self as found, Branching, BtDegeneracy, Doubt, Meeting, SpecialKind as Found,
 };
-use bifurc_report::{Point, Special, SpecialKind};
+use bifurc_report::{Code, Point, Special, SpecialKind};
 
 use super::convert::curve_kind;
 
@@ -65,7 +65,7 @@ pub(super) fn special(found: &found::Special, point: Point) -> Special {
         }
     };
     (special.kind, special.type_name, special.meaning) = (kind, type_name.map(str::to_owned), meaning);
-    special.warnings = found.doubts.iter().map(|&doubt| warning(doubt)).collect();
+    found.doubts.iter().for_each(|&doubt| special.warn(code(doubt), warning(doubt)));
     special
 }
 
@@ -271,6 +271,19 @@ fn double_hopf_case(simple: bool, theta: f64, delta: f64) -> &'static str {
         (false, true, false) => "IV",
         (false, false, false) if strong => "VI",
         (false, false, false) => "V",
+    }
+}
+
+fn code(doubt: Doubt) -> Code {
+    match doubt {
+        Doubt::Undefined(_) => Code::NoCoefficient,
+        Doubt::NotRefined => Code::FewDigits,
+        Doubt::UnitIsZero => Code::OptionIgnored,
+        Doubt::Vanishes(_)
+        | Doubt::NotTransversal
+        | Doubt::OnBranch
+        | Doubt::MoreCritical
+        | Doubt::Resonance(..) => Code::Degenerate,
     }
 }
 

@@ -1,7 +1,7 @@
 //! What every numerical operation begins with: checked options, and the compiled field.
 
 use bifurc_dynamics::{Axis, Layout, Survey, VectorField};
-use bifurc_report::{Command, Outcome};
+use bifurc_report::{Code, Command, Outcome};
 
 use super::convert::Converter;
 use crate::model::refusal;
@@ -33,8 +33,9 @@ impl<'a> Study<'a> {
         let mut blank = model.start(command, varied, options)?;
         let system = model.system(varied)?;
         if system.state.is_empty() {
-            return Err(Error::NoResult(
-                "error: the invariants fix every variable, so nothing is left to move".into(),
+            return Err(Error::no_result(
+                Code::BadInvariant,
+                "error: the invariants fix every variable, so nothing is left to move",
             ));
         }
         let mut axes = Vec::new();
@@ -75,9 +76,12 @@ impl<'a> Study<'a> {
             };
             let [lower, upper] = axes[position].range;
             if !(lower..=upper).contains(value) {
-                blank.warnings.push(format!(
-                    "--at {name}={value} marks nothing: it is outside the range from {lower} to {upper}."
-                ));
+                blank.warn(
+                    Code::OptionIgnored,
+                    format!(
+                        "--at {name}={value} marks nothing: it is outside the range from {lower} to {upper}."
+                    ),
+                );
             }
             layout.marks.push((position, *value));
         }

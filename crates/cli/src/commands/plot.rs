@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use bifurc_analysis::{Error, ImageFormat, Outcome, PlotOptions, data_files, figures};
+use bifurc_analysis::{Code, Error, ImageFormat, Outcome, PlotOptions, data_files, figures};
 use clap::{ArgAction, ValueHint};
 
 use super::Subcommand;
@@ -54,7 +54,10 @@ fn size(text: &str) -> Result<[u32; 2], &'static str> {
 
 fn run(call: &Call) -> Result<(), Error> {
     let path: PathBuf = call.required(RESULT);
-    let outcome = read(&path).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))?;
+    let outcome = read(&path).map_err(|cause| {
+        let code = if cause.is::<std::io::Error>() { Code::UnreadableFile } else { Code::BadResultFile };
+        Error::bad_input(code, format!("{}: {cause}", path.display()))
+    })?;
     let written = if call.has(NO_PLOTS) {
         // The first is the JSON, which is there already.
         data_files(&outcome).split_off(1)
@@ -63,7 +66,10 @@ fn run(call: &Call) -> Result<(), Error> {
     };
     if written.is_empty() {
         let command = outcome.command.name();
-        return Err(Error::NoResult(format!("this result of `{command}` has nothing to draw")));
+        return Err(Error::no_result(
+            Code::NoFigure,
+            format!("this result of `{command}` has nothing to draw"),
+        ));
     }
     let beside = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let folder = call.get(OUT).unwrap_or_else(|| beside.to_owned());
@@ -99,7 +105,9 @@ fn options(call: &Call, path: &Path) -> Result<PlotOptions, Error> {
     }
     for (name, ends) in call.all::<Span>(RANGE) {
         let [low, high] = ends.map(|end| {
-            number(&end).ok_or_else(|| Error::Input(format!("--range {name}: `{end}` is not a number")))
+            number(&end).ok_or_else(|| {
+                Error::bad_input(Code::BadOption, format!("--range {name}: `{end}` is not a number"))
+            })
         });
         options.ranges.push((name, [low?, high?]));
     }

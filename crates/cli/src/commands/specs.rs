@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bifurc_analysis::{Error, FORMAT};
+use bifurc_analysis::{Code, Error, FORMAT};
 use clap::ValueHint;
 
 use super::Subcommand;
@@ -47,7 +47,7 @@ fn convert(call: &Call) -> Result<(), Error> {
 fn new(call: &Call) -> Result<(), Error> {
     let name: PathBuf = call.required(NAME);
     if name.file_name().is_none() {
-        return Err(Error::Input(format!("{} is no name for a file", name.display())));
+        return Err(Error::bad_input(Code::BadOption, format!("{} is no name for a file", name.display())));
     }
     let has_extension = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
     let file = if has_extension { name } else { name.with_added_extension("ron") };
@@ -67,9 +67,11 @@ fn write(call: &Call, target: &Path, spec: &str, warnings: &[&str]) -> Result<()
     files::write_source(target, spec.as_bytes(), call.has(FORCE))?;
     let text = if call.has(JSON) {
         let file = target.to_string_lossy();
-        serde_json::json!({ "format": FORMAT, "file": file, "spec": spec, "warnings": warnings }).to_string()
+        let codes = vec![Code::FileReading; warnings.len()];
+        serde_json::json!({ "format": FORMAT, "file": file, "spec": spec, "warnings": warnings, "warning_codes": codes }).to_string()
     } else {
-        let warnings: Vec<String> = warnings.iter().map(|warning| format!("Warning: {warning}\n")).collect();
+        let warnings: Vec<String> =
+            warnings.iter().map(|warning| format!("Warning: {warning} [{}]\n", Code::FileReading)).collect();
         format!("{}Written to {}", warnings.concat(), target.display())
     };
     terminal::print(format!("{text}\n").as_bytes())

@@ -11,19 +11,19 @@ mod values;
 use bifurc_expr::{Expr, ExprMap};
 
 use crate::link::substitute_all;
-use crate::{Error, Model, System};
+use crate::{Cause, Error, Model, System};
 
 impl Model {
     /// The field to analyse when the parameters at the indices `varied` move and all others keep
     /// their values, or follow the varied ones that they are written in.
     pub fn system(&self, varied: &[usize]) -> Result<System, Error> {
         let mut system = self.unreduced_system(varied)?;
-        self.use_invariants(&mut system)?;
+        self.use_invariants(&mut system).map_err(|error| error.because(Cause::Invariant))?;
         self.use_conservation_laws(&mut system);
         if system.state.is_empty() {
             let error =
                 Error::new("nothing is left to analyse: invariants and conservation laws fix every variable");
-            return Err(error.help(system.notes.join(" ")));
+            return Err(error.because(Cause::Invariant).help(system.notes.join(" ")));
         }
         Ok(system)
     }

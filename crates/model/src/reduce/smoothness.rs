@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::names::Kind;
 use crate::source::words;
-use crate::{Error, Model, Place, System};
+use crate::{Cause, Error, Model, Place, System};
 
 /// What the three formats call their switches.
 const SWITCH_WORDS: [&str; 14] = [
@@ -44,21 +44,26 @@ impl Model {
             let message =
                 format!("{owner} depends on time explicitly, so the model has no equilibria to analyse");
             let help = "use `--set` to switch off the term that depends on time, or run `simulate`";
-            return Err(word.as_ref().unwrap_or(place).error(message).help(help));
+            return Err(word
+                .as_ref()
+                .unwrap_or(place)
+                .error(message)
+                .because(Cause::NotAutonomous)
+                .help(help));
         }
         if let Some((owner, place)) = culprit(&|expr| is_switch(system.graph.node(expr))) {
             let word = self.find_word(place, &SWITCH_WORDS);
             let name = word.as_ref().map_or(String::new(), |word| format!(" (`{}`)", word.text()));
             let message = format!("{owner} has a switch{name}, and only smooth equations can be analysed");
             let help = "put a smooth function in its place, use `--set` to switch it off, or run `simulate`";
-            return Err(word.as_ref().unwrap_or(place).error(message).help(help));
+            return Err(word.as_ref().unwrap_or(place).error(message).because(Cause::NotSmooth).help(help));
         }
         match culprit(&|expr| {
             matches!(system.graph.node(expr), Node::Div(_, Expr::ZERO) | Node::PowInt(Expr::ZERO, _))
         }) {
-            Some((owner, place)) => {
-                Err(place.error(format!("{owner} divides by zero at these parameter values")))
-            }
+            Some((owner, place)) => Err(place
+                .error(format!("{owner} divides by zero at these parameter values"))
+                .because(Cause::BadValue)),
             None => Ok(()),
         }
     }

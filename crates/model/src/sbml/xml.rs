@@ -3,7 +3,7 @@
 use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashSet;
 
-use crate::{Error, Place, limits};
+use crate::{Cause, Error, Place, limits};
 
 /// No entity is ever declared, so none is fetched or expanded.
 pub(super) fn parse(file: &Place) -> Result<Document<'_>, Error> {
@@ -27,7 +27,9 @@ pub(super) fn parse(file: &Place) -> Result<Document<'_>, Error> {
         _ => {
             let at = file.offset(error.pos().row as usize, error.pos().col as usize);
             let cause = error.to_string().replace(&format!(" at {}", error.pos()), "");
-            file.part(at..at + 1).error(format!("this is not well-formed XML: {cause}"))
+            file.part(at..at + 1)
+                .error(format!("this is not well-formed XML: {cause}"))
+                .because(Cause::Syntax)
         }
     })
 }
@@ -136,6 +138,8 @@ impl<'a> Element<'a> {
     }
 
     pub fn refusal(self, what: &str) -> Error {
-        self.error(format!("{what} cannot be treated")).help("only ordinary differential equations are read")
+        self.error(format!("{what} cannot be treated"))
+            .because(Cause::Unsupported)
+            .help("only ordinary differential equations are read")
     }
 }

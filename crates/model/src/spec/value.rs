@@ -6,11 +6,11 @@ use ron::value::RawValue;
 use serde::Deserialize;
 
 use super::mistakes::{explain, significant};
-use crate::{Error, Place, Text};
+use crate::{Cause, Error, Place, Text};
 
 /// Reads the RON at `place`.
 pub(super) fn deserialize<'a, T: Deserialize<'a>>(place: &'a Place) -> Result<T, Error> {
-    options().from_str(place.text()).map_err(|error| explain(&error, place))
+    options().from_str(place.text()).map_err(|error| explain(&error, place).because(Cause::Syntax))
 }
 
 fn options() -> ron::Options {
@@ -53,7 +53,7 @@ impl<'a> Value<'a> {
     }
 
     fn expected(self, file: &Place, what: &str) -> Error {
-        self.place(file).error(format!("expected {what}"))
+        self.place(file).error(format!("expected {what}")).because(Cause::Syntax)
     }
 
     pub fn string(self, file: &Place) -> Result<Text, Error> {

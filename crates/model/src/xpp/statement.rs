@@ -4,7 +4,7 @@ use bifurc_expr::{is_name, name_length};
 
 use super::entries::{Entry, entries};
 use crate::names::Kind;
-use crate::{Error, Text};
+use crate::{Cause, Error, Text};
 
 pub(super) enum Statement {
     /// An equation, a fixed quantity or a derived parameter.
@@ -44,6 +44,7 @@ pub(super) enum Statement {
 pub(super) fn refusal(text: &Text, what: &str) -> Error {
     text.place()
         .error(format!("{what} cannot be treated"))
+        .because(Cause::Unsupported)
         .help("only ordinary differential equations are read")
 }
 

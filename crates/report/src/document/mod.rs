@@ -11,7 +11,7 @@ use crate::markup::page::{Element, Page, Table, elements};
 use crate::markup::{Block, Line, Tone, html, markdown};
 use crate::plot::illustrations;
 use crate::summary::blocks;
-use crate::{Claim, FORMAT, File, Math, Outcome};
+use crate::{Claim, Code, FORMAT, File, Math, Outcome};
 
 pub use index::{documents_summary, index_files};
 
@@ -45,7 +45,7 @@ pub struct Part {
     pub title: String,
     /// The command line that gives the same result.
     pub command: String,
-    /// The result, or why there is none. In JSON, `result` or `error`.
+    /// The result, or why there is none. In JSON, `result`, or `error` and `error_code`.
     #[serde(flatten, serialize_with = "result_or_error")]
     pub result: Result<Outcome, String>,
 }
@@ -67,8 +67,14 @@ fn result_or_error<S: Serializer>(
 ) -> Result<S::Ok, S::Error> {
     match result {
         Ok(outcome) => serializer.collect_map([("result", outcome)]),
-        Err(error) => serializer.collect_map([("error", error)]),
+        Err(error) => coded_error(&Some(error), serializer),
     }
+}
+
+fn coded_error<S: Serializer>(error: &Option<impl AsRef<str>>, serializer: S) -> Result<S::Ok, S::Error> {
+    let texts = error.iter().map(AsRef::as_ref);
+    serializer
+        .collect_map(texts.flat_map(|text| [("error", text), ("error_code", Code::of_message(text).name())]))
 }
 
 /// The report on one model.
@@ -93,7 +99,7 @@ pub struct Document {
     /// The operations, in the order of the page.
     pub parts: Vec<Part>,
     /// Why the model could not be read, if it could not. Such a document is only a line in the index.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(flatten, serialize_with = "coded_error")]
     pub error: Option<String>,
 }
 

@@ -75,14 +75,8 @@ struct WithoutPoints<'a>(&'a Outcome);
 
 impl Serialize for WithoutPoints<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let hollow = |curve: &Curve| Curve {
-            end_notes: curve.end_notes.clone(),
-            fixed: curve.fixed.clone(),
-            points: Vec::new(),
-            orbits: curve.orbits.clone(),
-            ..*curve
-        };
-        self.0.serialize_with(&self.0.curves.iter().map(hollow).collect::<Vec<_>>(), serializer)
+        self.0
+            .serialize_with(&self.0.curves.iter().map(Curve::without_points).collect::<Vec<_>>(), serializer)
     }
 }
 

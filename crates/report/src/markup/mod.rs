@@ -7,7 +7,7 @@ pub(crate) mod markdown;
 pub(crate) mod page;
 pub(crate) mod terminal;
 
-use crate::{Formula, Math, Matrix};
+use crate::{Code, Formula, Math, Matrix};
 
 /// A run of text.
 #[derive(Clone, Debug)]
@@ -58,8 +58,10 @@ impl Line {
         self
     }
 
-    pub(crate) fn warning(text: &str) -> Self {
-        Self::strong("Warning:", Tone::Doubtful).text(format!(" {text}"))
+    pub(crate) fn warning((code, text): (Code, &str)) -> Self {
+        let heading = if code.is_doubt() { "Doubtful:" } else { "Warning:" };
+        let code = if code == Code::Unknown { String::new() } else { format!(" [{code}]") };
+        Self::strong(heading, Tone::Doubtful).text(format!(" {text}{code}"))
     }
 }
 

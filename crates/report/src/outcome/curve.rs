@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Orbit, Point, Values};
+use super::{Code, Orbit, Point, Values};
 
 /// What the points of a curve are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -123,7 +123,8 @@ impl End {
     }
 
     /// The words after "ends at".
-    pub(crate) fn place(self) -> &'static str {
+    #[doc(hidden)]
+    pub fn place(self) -> &'static str {
         match self {
             Self::Range => "the edge of the range",
             Self::Domain => "the edge of the domain",
@@ -166,6 +167,12 @@ pub struct Curve {
     /// For a curve in one slice of a three-parameter diagram, the value of the third parameter.
     #[serde(skip_serializing_if = "Values::is_empty")]
     pub fixed: Values,
+    /// What may be missing or wrong here, in whole sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// The code of each warning.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warning_codes: Vec<Code>,
     /// In order along the curve, special points included. A loop repeats its first point at the end.
     pub points: Vec<Point>,
     /// A few cycles of a family, each over one period.

@@ -2,7 +2,9 @@
 //!
 //! Saved results must always open: a field is only ever added, with a default.
 
+mod audit;
 mod claim;
+mod code;
 mod curve;
 mod formula;
 mod nullable;
@@ -10,11 +12,14 @@ mod orbit;
 mod point;
 mod region;
 mod values;
+mod warnings;
 
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
+pub use audit::Audit;
 pub use claim::{Claim, Verdict};
+pub use code::Code;
 pub use curve::{Curve, CurveKind, End};
 pub use formula::{Formula, Math, Matrix};
 pub use orbit::{Column, EarlyEnd, EarlyEndKind, Orbit, Path, PathKind, Portrait};
@@ -153,6 +158,10 @@ pub struct Outcome {
     pub notes: Vec<String>,
     /// What may be missing or unreliable, in whole sentences.
     pub warnings: Vec<String>,
+    /// The code of each warning.
+    pub warning_codes: Vec<Code>,
+    /// What the audit looked at. `None` if the result has no points to audit, or was saved without one.
+    pub audit: Option<Audit>,
 }
 
 impl Outcome {
@@ -219,7 +228,10 @@ impl Outcome {
         optional(&mut map, "y", &self.y)?;
         list(&mut map, "log", &self.log, false)?;
         list(&mut map, "notes", &self.notes, false)?;
-        list(&mut map, "warnings", &self.warnings, false)?;
+        let (codes, warnings): (Vec<Code>, Vec<&str>) = self.coded_warnings().unzip();
+        list(&mut map, "warnings", &warnings, false)?;
+        list(&mut map, "warning_codes", &codes, false)?;
+        optional(&mut map, "audit", &self.audit)?;
         optional(&mut map, "complete", &self.complete)?;
         optional(&mut map, "isolated", &self.isolated)?;
         optional(&mut map, "search", &self.search)?;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Values, nullable};
+use super::{Code, Values, nullable};
 
 /// An interval that is proved to hold a value. The numbers are decimal strings, being longer than a double.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +44,12 @@ pub struct Equilibrium {
     /// Such as `stable focus` or `saddle 2-2`. In JSON, `type`.
     #[serde(rename = "type")]
     pub type_name: String,
+    /// What may be missing or wrong here, in whole sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// The code of each warning.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warning_codes: Vec<Code>,
     /// Rigorous values, if digits were asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub enclosures: Vec<Enclosure>,
@@ -55,7 +61,8 @@ impl Equilibrium {
         Self { state, ..Self::default() }
     }
 
-    pub(crate) fn to_point(&self) -> Point {
+    /// As the point of a curve, with no varied parameters.
+    pub fn to_point(&self) -> Point {
         Point {
             state: self.state.clone(),
             definitions: self.definitions.clone(),
@@ -321,6 +328,9 @@ pub struct Special {
     /// Non-degeneracy conditions that fail, and other doubts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    /// The code of each warning.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warning_codes: Vec<Code>,
     /// Rigorous values, if digits were asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub enclosures: Vec<Enclosure>,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::nullable;
+use super::{Code, nullable};
 
 /// A connected area. A ring need not repeat its first vertex.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -67,6 +67,12 @@ pub struct Region {
     /// `None` if cycles were not sought.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cycles: Option<CycleCensus>,
+    /// What may be missing or wrong here, in whole sentences.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// The code of each warning.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warning_codes: Vec<Code>,
     /// Its shape.
     pub polygon: Polygon,
 }
@@ -80,7 +86,7 @@ impl Region {
         cycles: Option<CycleCensus>,
     ) -> Self {
         let description = describe(equilibria, cycles);
-        Self { description, sample, equilibria, complete: false, cycles, polygon }
+        Self { description, sample, equilibria, cycles, polygon, ..Self::default() }
     }
 
     /// Records the cycles that were found here, in the description too.

@@ -78,6 +78,7 @@ fn record(outcome: &Outcome, index: usize, curve: &Curve) -> Record {
     }
     details.extend(course(outcome, curve).map(Line::from));
     details.extend(figure_ranges(outcome, curve).filter(|_| is_told).map(Line::from));
+    details.extend(curve.coded_warnings().map(Line::warning));
     Record {
         label: Line::strong((index + 1).to_string(), Tone::Neutral),
         head: capitalised(&head).into(),
@@ -185,7 +186,12 @@ pub(super) fn regions(outcome: &Outcome) -> Vec<Block<'_>> {
         if class.regions.iter().any(|region| region.equilibria.is_some() && !region.complete) {
             head += "; not proved complete";
         }
-        Record { label: Line::strong(class.label, Tone::Neutral), head: head.into(), details: Vec::new() }
+        let details = class.regions.iter().flat_map(|region| region.coded_warnings().map(Line::warning));
+        Record {
+            details: details.collect(),
+            label: Line::strong(class.label, Tone::Neutral),
+            head: head.into(),
+        }
     };
     let count = counted(outcome.regions.len(), "region", "regions");
     vec![

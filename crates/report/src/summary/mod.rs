@@ -6,7 +6,7 @@ mod points;
 
 use crate::markup::{Block, Line, Record, Tone, terminal};
 use crate::number::{BRIEF, FULL, assignments, counted, extent, listed, number};
-use crate::{Axis, Command, Orbit, Outcome, PathKind, Values};
+use crate::{Audit, Axis, Command, Orbit, Outcome, PathKind, Values};
 
 /// How to word a summary.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,7 +52,8 @@ pub(crate) fn blocks(outcome: &Outcome) -> Vec<Block<'_>> {
     blocks.extend(outcome.formulas.iter().map(Block::Formula));
     blocks.extend(search(outcome).map(Block::Paragraph));
     blocks.extend(outcome.notes.iter().map(|note| Block::Paragraph(note.into())));
-    blocks.extend(outcome.warnings.iter().map(|warning| Block::Paragraph(Line::warning(warning))));
+    blocks.extend(outcome.audit.and_then(audit).map(Block::Paragraph));
+    blocks.extend(outcome.coded_warnings().map(|warning| Block::Paragraph(Line::warning(warning))));
     blocks
 }
 
@@ -113,6 +114,24 @@ fn search(outcome: &Outcome) -> Option<Line> {
         line = line.text(text).code(outcome.suggested_flags.join(" "));
     }
     (!line.0.is_empty()).then_some(line)
+}
+
+fn audit(Audit { points, cycles, refinements, doubts }: Audit) -> Option<Line> {
+    let mut text = format!(" {} checked against the equations", counted(points, "point", "points"));
+    if cycles > 0 {
+        text += &format!(", and {} integrated", counted(cycles, "cycle", "cycles"));
+    }
+    if refinements > 0 {
+        text += &format!(", after {}", counted(refinements, "finer run", "finer runs"));
+    }
+    let verdict = match doubts {
+        0 if points == 0 => return None,
+        0 => Line::strong("Audit passed:", Tone::Good),
+        _ => {
+            Line::strong(format!("The audit leaves {}:", counted(doubts, "doubt", "doubts")), Tone::Doubtful)
+        }
+    };
+    Some(verdict.text(text + "."))
 }
 
 fn trajectory(orbit: &Orbit, ends_early: bool) -> [Block<'_>; 2] {

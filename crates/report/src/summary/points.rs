@@ -20,6 +20,7 @@ pub(super) fn equilibria(outcome: &Outcome) -> Vec<Block<'_>> {
             Some(eigenvalues) => format!("eigenvalues {}", spectrum(eigenvalues)).into(),
             None => "no eigenvalues: the field is not differentiable here".into(),
         });
+        details.extend(equilibrium.coded_warnings().map(Line::warning));
         details.extend(equilibrium.enclosures.iter().map(enclosure));
         Record {
             label: Line::strong(format!("E{}", index + 1), Tone::Neutral),
@@ -49,7 +50,7 @@ pub(super) fn special(outcome: &Outcome) -> Vec<Block<'_>> {
             Some(earlier) => details.push(format!("As at {}.", earlier.label).into()),
             None => details.push(special.meaning.as_str().into()),
         }
-        details.extend(special.warnings.iter().map(|warning| Line::warning(warning)));
+        details.extend(special.coded_warnings().map(Line::warning));
         let head =
             format!("{} at {}", special.title(), place(outcome, &special.point.parameters, digits(special)));
         Record { label: Line::strong(&special.label, Tone::Neutral), head: head.into(), details }

@@ -187,7 +187,7 @@ pub fn hostile(outcome: &Outcome) -> Outcome {
         json = json.replace(&format!("\"{text}\""), &quoted);
     }
     let mut outcome = Outcome::from_json(&json).unwrap();
-    outcome.warnings.push(HOSTILE.into());
+    outcome.warn(bifurc_report::Code::CurveLost, HOSTILE);
     outcome
 }
 
