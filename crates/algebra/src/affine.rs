@@ -6,7 +6,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use smallvec::SmallVec;
 
-use crate::{Field, Function, Interval, Rational, Scalar, Switch};
+use crate::{Field, Function, Interval, Rational, Scalar, Sigmoid, Switch};
 
 /// A function on a box whose coordinates `e` are scaled to [-1, 1]. Wherever it is defined it lies in
 /// `range`, and within `error` of `centre + Σ slopes[i] e[i]`.
@@ -237,6 +237,20 @@ impl Scalar for Affine {
             Function::Abs => x.apply(Function::AbsSlope),
             Function::Exprel(u8::MAX) | Function::AbsSlope | Function::Floor => return value.into(),
             Function::Exprel(order) => x.apply(Function::Exprel(order + 1)),
+            Function::Expm1 => x.apply(Function::Exp),
+            Function::Share => (one + x).powi(-2),
+            Function::Log1p => one / (one + x),
+            Function::Log10 => one / (x * Interval::point(10.0).apply(Function::Log)),
+            Function::Asinh => one / (one + x.powi(2)).apply(Function::Sqrt),
+            Function::Sigmoid(sigmoid) => {
+                let of = |sigmoid| x.apply(Function::Sigmoid(sigmoid));
+                match sigmoid {
+                    Sigmoid::Softplus => of(Sigmoid::Logistic),
+                    Sigmoid::Logistic => of(Sigmoid::Density),
+                    Sigmoid::Density => -value * of(Sigmoid::Centred),
+                    Sigmoid::Centred => Interval::point(2.0) * of(Sigmoid::Density),
+                }
+            }
         };
         self.mean_value(value, derivative, |x| x.apply(function))
     }

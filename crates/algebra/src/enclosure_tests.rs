@@ -4,9 +4,11 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::Function::*;
-use crate::{Affine, Ball, Field, Function, Interval, LaneInterval, Rational, Rounding, Scalar, Switch};
+use crate::{
+    Affine, Ball, Field, Function, Interval, LaneInterval, Rational, Rounding, Scalar, Switch, Wide,
+};
 
-const FUNCTIONS: [Function; 18] = [
+const FUNCTIONS: [Function; 27] = [
     Exp,
     Log,
     Sqrt,
@@ -25,6 +27,15 @@ const FUNCTIONS: [Function; 18] = [
     Exprel(0),
     Exprel(1),
     Exprel(4),
+    Expm1,
+    Log1p,
+    Log10,
+    Asinh,
+    Share,
+    Sigmoid(crate::Sigmoid::Softplus),
+    Sigmoid(crate::Sigmoid::Logistic),
+    Sigmoid(crate::Sigmoid::Density),
+    Sigmoid(crate::Sigmoid::Centred),
 ];
 
 /// An operation, its two operands among the earlier values, and a choice within the operation.
@@ -106,6 +117,16 @@ proptest! {
                 prop_assert!(meets(value, lanes.lane(lane)), "{} is not in {}", value.to_interval(), lanes.lane(lane));
                 prop_assert!(!lanes.lane(lane).is_continuous() || !end.is_empty());
             }
+        }
+    }
+
+    #[test]
+    fn wide_intervals_hold_the_precise_value(steps in steps(), sides in [side(), side()], powers in [-3..4_i64, -3..4_i64]) {
+        let wide = run(&steps, [0, 1].map(|i| Wide::from(sides[i].0).scaled(500 * powers[i])).into());
+        let values = run(&steps, [0, 1].map(|i| ball(sides[i].0.hi()).scaled(500 * powers[i])).into());
+        for (value, wide) in values.iter().zip(wide) {
+            let order = wide.order().unwrap_or(0).clamp(-100_000, 100_000);
+            prop_assert!(meets(&value.scaled(-order), wide.scaled(-order).plain()), "{wide:?}");
         }
     }
 

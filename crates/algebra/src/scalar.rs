@@ -2,8 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::Rational;
 use crate::exprel::exprel;
+use crate::range::LARGEST;
+use crate::{Rational, Sigmoid, Use, WideFormula};
 
 /// The four operations of arithmetic.
 pub trait Field:
@@ -58,6 +59,15 @@ pub enum Function {
     /// entire, positive and increasing. Removable singularities are rewritten with it.
     Exprel(u8),
     Floor,
+    /// `exp(x) - 1`. This and the following ones are never parsed: they stand in for formulas that cancel.
+    Expm1,
+    /// `log(1 + x)`.
+    Log1p,
+    Log10,
+    Asinh,
+    Sigmoid(Sigmoid),
+    /// `x/(1 + x)`, which is a Hill term if `x` is a power.
+    Share,
 }
 
 /// An operation that is not smooth. Comparisons give 1 or 0.
@@ -84,6 +94,24 @@ pub trait Scalar: Field {
     fn switch(&self, switch: Switch, other: &Self) -> Self;
     /// `then` where `self` is not zero, else `otherwise`.
     fn select(&self, then: &Self, otherwise: &Self) -> Self;
+
+    /// Raises `alarm`, which begins as zero, if `self` is too large or too small for doubles to go on with.
+    #[inline(always)]
+    fn watch(&self, _use: Use, _alarm: &mut Self) {}
+
+    /// Whether [`Self::watch`] has raised this alarm, in any lane.
+    #[inline(always)]
+    fn is_raised(&self) -> bool {
+        false
+    }
+
+    /// Lets `formula` correct the `outputs` for these `inputs`, in the lanes where this alarm is raised.
+    fn correct(&self, _formula: &dyn WideFormula, _inputs: &[Self], _outputs: &mut [Self]) {}
+}
+
+/// Unlike that of the standard library, it does not overflow near the largest double.
+pub(crate) fn asinh(x: f64) -> f64 {
+    if x.abs() > LARGEST { (x.abs().ln() + std::f64::consts::LN_2).copysign(x) } else { x.asinh() }
 }
 
 impl Field for f64 {
@@ -137,6 +165,12 @@ impl Scalar for f64 {
             Function::AbsSlope => x / x.abs(),
             Function::Exprel(order) => exprel(order, x),
             Function::Floor => x.floor(),
+            Function::Expm1 => x.exp_m1(),
+            Function::Log1p => x.ln_1p(),
+            Function::Log10 => x.log10(),
+            Function::Asinh => asinh(x),
+            Function::Share => x / (1.0 + x),
+            Function::Sigmoid(sigmoid) => sigmoid.at(x, x < 0.0),
         }
     }
 
@@ -160,6 +194,24 @@ impl Scalar for f64 {
             0.0 => *otherwise,
             condition if condition.is_nan() => condition,
             _ => *then,
+        }
+    }
+
+    #[inline(always)]
+    fn watch(&self, usage: Use, alarm: &mut Self) {
+        if !(usage.least()..LARGEST).contains(&self.abs()) {
+            *alarm = 1.0;
+        }
+    }
+
+    #[inline(always)]
+    fn is_raised(&self) -> bool {
+        *self != 0.0
+    }
+
+    fn correct(&self, formula: &dyn WideFormula, inputs: &[Self], outputs: &mut [Self]) {
+        if self.is_raised() && inputs.iter().all(|input| input.is_finite()) {
+            formula.correct_doubles(inputs, outputs);
         }
     }
 }

@@ -132,7 +132,10 @@ impl Graph {
     pub fn call(&mut self, function: Function, argument: Expr) -> Expr {
         use Function::*;
         match (function, argument, self.as_constant(argument)) {
-            (Sqrt | Sin | Tan | Asin | Atan | Sinh | Tanh, Expr::ZERO, _) | (Log, Expr::ONE, _) => Expr::ZERO,
+            (Sqrt | Sin | Tan | Asin | Atan | Sinh | Tanh | Expm1 | Log1p | Asinh | Share, Expr::ZERO, _)
+            | (Sigmoid(bifurc_algebra::Sigmoid::Centred), Expr::ZERO, _)
+            | (Log | Log10, Expr::ONE, _) => Expr::ZERO,
+            (Sigmoid(bifurc_algebra::Sigmoid::Logistic), Expr::ZERO, _) => self.constant(Rational::new(1, 2)),
             (Exp | Cos | Cosh, Expr::ZERO, _) | (Sqrt, Expr::ONE, _) => Expr::ONE,
             (Abs, _, Some(value)) => self.constant(value.abs()),
             (Floor, _, Some(value)) => self.constant(value.floor()),

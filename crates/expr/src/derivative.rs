@@ -1,6 +1,6 @@
 //! Exact derivatives: forward along a direction, sparse by variable, and reverse for a gradient.
 
-use bifurc_algebra::{Function, Switch};
+use bifurc_algebra::{Function, Sigmoid, Switch};
 use smallvec::SmallVec;
 
 use crate::{Expr, ExprMap, Graph, Node};
@@ -174,6 +174,32 @@ impl Graph {
             Function::Abs => (self.call(Function::AbsSlope, a), one),
             Function::Exprel(order) => (self.call(Function::Exprel(order.saturating_add(1)), a), one),
             Function::AbsSlope | Function::Floor => (Expr::ZERO, one),
+            Function::Expm1 => (self.call(Function::Exp, a), one),
+            Function::Log1p => (one, self.add(one, a)),
+            Function::Log10 => {
+                let ten = self.integer(10);
+                let log = self.call(Function::Log, ten);
+                (self.div(one, log), a)
+            }
+            Function::Asinh => {
+                let square = self.powi(a, 2);
+                let radicand = self.add(one, square);
+                (one, self.call(Function::Sqrt, radicand))
+            }
+            Function::Sigmoid(sigmoid) => {
+                let (factor, next) = match sigmoid {
+                    Sigmoid::Softplus => (one, Sigmoid::Logistic),
+                    Sigmoid::Logistic => (one, Sigmoid::Density),
+                    Sigmoid::Density => (self.neg(value), Sigmoid::Centred),
+                    Sigmoid::Centred => (self.integer(2), Sigmoid::Density),
+                };
+                let next = self.call(Function::Sigmoid(next), a);
+                (self.mul(factor, next), one)
+            }
+            Function::Share => {
+                let sum = self.add(one, a);
+                (self.powi(sum, -2), one)
+            }
         }
     }
 }

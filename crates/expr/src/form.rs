@@ -2,10 +2,13 @@
 //!
 //! A form is split in two: its coefficients depend on the point alone and are computed once, in real
 //! numbers; the rest is sums and products of the arguments, which may be complex.
+//!
+//! A coefficient may be beyond doubles though the form is not, as `400 x^399` is in a Hill term. Then each
+//! register is measured in a power of two of its own, and each operand gets a *weight* that converts it.
 
 use std::ops::Mul;
 
-use bifurc_algebra::{Field, Scalar};
+use bifurc_algebra::{Field, Interval, Mantissa, Scalar, Wide, WideFormula};
 
 use crate::{Evaluator, Expr, ExprMap, Graph, Node, Tape};
 
@@ -21,6 +24,20 @@ enum Instruction {
     Combine([u32; 2], [u32; 2]),
     /// One of two registers, by whether a coefficient is other than zero.
     Select(u32, u32, u32),
+}
+
+impl Instruction {
+    /// What multiplies each operand, or for a product the whole.
+    fn weights<S: Scalar>(self, coefficients: &[S]) -> [S; 2] {
+        let (zero, one, at) = (S::integer(0), S::integer(1), |c: u32| coefficients[c as usize].clone());
+        match self {
+            Self::Zero | Self::Add(..) | Self::Mul(..) => [one.clone(), one],
+            Self::Sub(..) => [one.clone(), -one],
+            Self::Scale(_, c) => [at(c), zero],
+            Self::Combine(_, coefficients) => coefficients.map(at),
+            Self::Select(c, ..) => [at(c).select(&one, &zero), at(c).select(&zero, &one)],
+        }
+    }
 }
 
 /// A register and the factor that it still has to be multiplied by. Factors are gathered in the graph, where
@@ -131,7 +148,46 @@ impl Form {
             coefficients: self.coefficients.evaluator(precision),
             registers: vec![V::integer(0); self.arguments + self.instructions.len()],
             outputs: vec![V::integer(0); self.outputs.len()],
+            weights: Vec::new(),
         }
+    }
+
+    /// Writes the weights for these coefficients: two for each instruction, then one for each output.
+    fn balance<M: Mantissa>(&self, coefficients: &[Wide<M>], weights: &mut [M]) {
+        let (one, zero) = (Wide::integer(1), Wide::<M>::integer(0));
+        // The unit of each register, which is zero if the register is.
+        let mut units = vec![one; self.arguments];
+        for (instruction, weights) in self.instructions.iter().zip(weights.chunks_exact_mut(2)) {
+            let [first, second] = instruction.weights(coefficients);
+            let unit = |register: u32| units[register as usize];
+            let terms = match *instruction {
+                Instruction::Zero => [zero; 2],
+                Instruction::Mul(a, b) => [unit(a) * unit(b), zero],
+                Instruction::Scale(a, _) => [unit(a) * first, zero],
+                Instruction::Add(a, b) | Instruction::Sub(a, b) | Instruction::Combine([a, b], _) => {
+                    [unit(a) * first, unit(b) * second]
+                }
+                // Only the branch that is not taken may get no weight.
+                Instruction::Select(_, a, b) => [(a, first), (b, second)]
+                    .map(|(own, weight)| weight.scaled(unit(own).order().unwrap_or(0))),
+            };
+            let order = terms[0].order().max(terms[1].order());
+            weights.copy_from_slice(&terms.map(|term| term.scaled(-order.unwrap_or(0)).plain()));
+            units.push(order.map_or(zero, |order| one.scaled(order)));
+        }
+        for (weight, &register) in weights[2 * self.instructions.len()..].iter_mut().zip(&self.outputs) {
+            *weight = units[register as usize].plain();
+        }
+    }
+}
+
+impl WideFormula for Form {
+    fn correct_doubles(&self, point: &[f64], weights: &mut [f64]) {
+        self.balance(&self.coefficients.wide_doubles(point), weights);
+    }
+
+    fn correct_intervals(&self, point: &[Interval], weights: &mut [Interval]) {
+        self.balance(&self.coefficients.wide_intervals(point), weights);
     }
 }
 
@@ -142,21 +198,57 @@ pub struct FormEvaluator<'a, S = f64, V = S> {
     coefficients: Evaluator<'a, S>,
     registers: Vec<V>,
     outputs: Vec<V>,
+    /// Empty unless the coefficients have left the range of doubles.
+    weights: Vec<S>,
 }
 
 impl<S: Scalar, V: Field + Mul<S, Output = V>> FormEvaluator<'_, S, V> {
     /// Computes the coefficients at the point given by the leading entries of `point`.
     pub fn move_to(&mut self, point: &[S]) {
-        self.coefficients.run(point);
+        self.weights.clear();
+        if let Some(alarm) = self.coefficients.run_with_care(point) {
+            let (form, coefficients) = (self.form, self.coefficients.outputs());
+            self.weights.extend(form.instructions.iter().flat_map(|own| own.weights(coefficients)));
+            self.weights.extend(form.outputs.iter().map(|_| S::integer(1)));
+            alarm.correct(form, form.coefficients.read(point), &mut self.weights);
+        }
     }
 
     /// The form's value at the current point; the slices, joined, are its arguments.
     pub fn apply(&mut self, arguments: &[&[V]]) -> &[V] {
-        V::accelerated(
-            #[inline(always)]
-            || self.execute(arguments),
-        );
+        if self.weights.is_empty() {
+            V::accelerated(
+                #[inline(always)]
+                || self.execute(arguments),
+            );
+        } else {
+            self.execute_weighted(arguments);
+        }
         &self.outputs
+    }
+
+    #[cold]
+    fn execute_weighted(&mut self, arguments: &[&[V]]) {
+        let (form, mut registers) = (self.form, arguments.concat());
+        for (instruction, weights) in form.instructions.iter().zip(self.weights.chunks_exact(2)) {
+            let at = |register: u32| registers[register as usize].clone();
+            let term = |register: u32, side: usize| at(register) * weights[side].clone();
+            registers.push(match *instruction {
+                Instruction::Zero => V::integer(0),
+                Instruction::Mul(a, b) => <V as Mul<V>>::mul(term(a, 0), at(b)),
+                Instruction::Scale(a, _) => term(a, 0),
+                Instruction::Select(_, a, b) => {
+                    select([at(a), at(b)], [weights[0].clone(), weights[1].clone()])
+                }
+                Instruction::Add(a, b) | Instruction::Sub(a, b) | Instruction::Combine([a, b], _) => {
+                    term(a, 0) + term(b, 1)
+                }
+            });
+        }
+        let weights = &self.weights[2 * form.instructions.len()..];
+        for ((output, &register), weight) in self.outputs.iter_mut().zip(&form.outputs).zip(weights) {
+            *output = registers[register as usize].clone() * weight.clone();
+        }
     }
 
     #[inline(always)]
@@ -180,20 +272,21 @@ impl<S: Scalar, V: Field + Mul<S, Output = V>> FormEvaluator<'_, S, V> {
                     at(a) * coefficients[c as usize].clone() + at(b) * coefficients[d as usize].clone()
                 }
                 Instruction::Scale(a, c) => at(a) * coefficients[c as usize].clone(),
-                Instruction::Select(c, a, b) => {
-                    let (zero, one, condition) = (S::integer(0), S::integer(1), &coefficients[c as usize]);
-                    let (then, otherwise) = (condition.select(&one, &zero), condition.select(&zero, &one));
-                    // A branch that is not taken may be undefined, so it must not be multiplied by zero.
-                    match (then.pivot_size() > 0.0, otherwise.pivot_size() > 0.0) {
-                        (true, false) => at(a),
-                        (false, true) => at(b),
-                        _ => at(a) * then + at(b) * otherwise,
-                    }
-                }
+                Instruction::Select(_, a, b) => select([at(a), at(b)], instruction.weights(coefficients)),
             };
         }
         for (output, &register) in self.outputs.iter_mut().zip(&form.outputs) {
             output.clone_from(&registers[register as usize]);
         }
+    }
+}
+
+/// A branch that is not taken may be undefined, so it must not be multiplied by its weight of zero.
+#[inline(always)]
+fn select<S: Scalar, V: Field + Mul<S, Output = V>>([a, b]: [V; 2], [then, otherwise]: [S; 2]) -> V {
+    match (then.pivot_size() > 0.0, otherwise.pivot_size() > 0.0) {
+        (true, false) => a * then,
+        (false, true) => b * otherwise,
+        _ => a * then + b * otherwise,
     }
 }

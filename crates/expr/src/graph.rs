@@ -44,6 +44,11 @@ pub enum Node {
 }
 
 impl Node {
+    /// Whether it jumps or changes its formula somewhere.
+    pub fn is_switch(self) -> bool {
+        matches!(self, Self::Switch(..) | Self::Select(..) | Self::Call(Function::Floor, _))
+    }
+
     #[inline]
     pub fn operands(self) -> SmallVec<[Expr; 3]> {
         let (operands, count) = match self {

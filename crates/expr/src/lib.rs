@@ -5,14 +5,17 @@
 //! overflow the stack.
 
 mod build;
+mod constants;
 mod derivative;
 mod expand;
 mod form;
 mod graph;
 mod parse;
 mod print;
+mod product;
 mod removable;
 mod spelling;
+mod stable;
 mod tape;
 
 pub use expand::{Expander, Expansion, Monomial};

@@ -4,24 +4,10 @@
 //! derivatives lose them sooner. With E(u) = (exp(u) - 1)/u, which is entire and positive, a divisor
 //! `exp(u) - 1` is `u E(u)`, and that `u` is cancelled against a proportional factor.
 
-use bifurc_algebra::{Field, Function, Rational};
+use bifurc_algebra::Function;
 use rustc_hash::FxHashSet;
 
 use crate::{Expander, Expr, ExprMap, Graph, Node};
-
-/// The most factors of one product that are examined.
-const MAX_FACTORS: usize = 64;
-const MAX_POWER: i32 = 1000;
-
-/// Factors with their exponents.
-type Factors = Vec<(Expr, i32)>;
-
-/// The product of `scale`, `others` and `exp(exponent)`.
-struct Term {
-    scale: Rational,
-    others: Factors,
-    exponent: Expr,
-}
 
 impl Graph {
     /// `roots` with the same values wherever they were defined, and with their limits at the
@@ -78,54 +64,8 @@ impl Graph {
                 changed = true;
             }
         }
-        if !changed {
-            return None;
-        }
         // Where u is itself a product, the rest of it cancels here.
-        let mut merged = Factors::new();
-        for (factor, power) in factors {
-            for (base, inner) in self.factors(factor)? {
-                let power = power.checked_mul(inner).filter(|power| power.abs() < MAX_POWER)?;
-                match merged.iter_mut().find(|known| known.0 == base) {
-                    Some(known) => known.1 += power,
-                    None => merged.push((base, power)),
-                }
-            }
-        }
-        let (constants, others) = merged.into_iter().partition(|factor| self.as_constant(factor.0).is_some());
-        let (top, bottom) = (self.powers(&others, 1), self.powers(&others, -1));
-        let (scale_top, scale_bottom) = (self.powers(&constants, 1), self.powers(&constants, -1));
-        let scale = self.div(scale_top, scale_bottom);
-        let top = self.mul(scale, top);
-        Some(self.div(top, bottom))
-    }
-
-    /// The product of the factors whose exponents have that sign, without it.
-    fn powers(&mut self, factors: &Factors, sign: i32) -> Expr {
-        factors.iter().filter(|factor| factor.1.signum() == sign).fold(
-            Expr::ONE,
-            |product, &(base, power)| {
-                let factor = self.powi(base, power.abs());
-                self.mul(product, factor)
-            },
-        )
-    }
-
-    fn factors(&mut self, product: Expr) -> Option<Factors> {
-        let (mut pending, mut factors): (Factors, Factors) = (vec![(product, 1)], Vec::new());
-        for _ in 0..4 * MAX_FACTORS {
-            let Some((expr, power)) = pending.pop() else { return Some(factors) };
-            match self.node(expr) {
-                Node::Mul(a, b) => pending.extend([(b, power), (a, power)]),
-                Node::Div(a, b) => pending.extend([(b, -power), (a, power)]),
-                Node::Neg(a) => pending.extend([(a, power), (self.integer(-1), power.abs())]),
-                Node::PowInt(a, exponent) if exponent.abs().max(power.abs()) < MAX_POWER => {
-                    pending.push((a, power * exponent))
-                }
-                _ => factors.push((expr, power)),
-            }
-        }
-        None
+        changed.then(|| self.product_of(factors))?
     }
 
     /// `expr` as `u` times a factor that is smooth where `u` vanishes, if it has one of the known forms.
@@ -146,9 +86,7 @@ impl Graph {
                 let bottom = self.add(u, reciprocal);
                 return Some((u, self.div(Expr::ONE, bottom)));
             }
-            Node::Add(a, b) => (a, b),
-            Node::Sub(a, b) => (a, self.neg(b)),
-            _ => return None,
+            _ => self.terms(expr)?.into(),
         };
         // c exp(a) - c exp(b) = (a - b) c exp(b) E(a - b), in which a or b may be 0.
         let (mut first, mut second) = (self.exponential_term(first)?, self.exponential_term(second)?);
@@ -168,36 +106,5 @@ impl Graph {
         ];
         let (top, bottom) = (self.product(rest), self.powers(&first.others, -1));
         Some((u, self.div(top, bottom)))
-    }
-
-    fn exponential_term(&mut self, term: Expr) -> Option<Term> {
-        let mut split = Term { scale: Rational::ONE, others: Vec::new(), exponent: Expr::ZERO };
-        for (factor, power) in self.factors(term)? {
-            let argument = match (self.node(factor), self.as_constant(factor)) {
-                (_, Some(value)) if power.abs() == 1 && !value.is_zero() => {
-                    split.scale = split.scale * value.powi(power);
-                    continue;
-                }
-                (Node::Call(Function::Exp, argument), _) => argument,
-                (Node::Pow(base, argument), _) if self.node(base) == Node::Call(Function::Exp, Expr::ONE) => {
-                    argument
-                }
-                (Node::Pow(base, argument), _)
-                    if self.as_constant(base).is_some_and(|base| *base > Rational::ZERO) =>
-                {
-                    let log = self.call(Function::Log, base);
-                    self.mul(log, argument)
-                }
-                _ => {
-                    split.others.push((factor, power));
-                    continue;
-                }
-            };
-            let power = self.integer(power.into());
-            let multiple = self.mul(power, argument);
-            split.exponent = self.add(split.exponent, multiple);
-        }
-        split.others.sort_unstable();
-        Some(split)
     }
 }

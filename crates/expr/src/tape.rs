@@ -1,6 +1,11 @@
 //! Straight-line programs compiled from a graph, which run on any [`Scalar`].
+//!
+//! Where a run in doubles or intervals overflows or underflows on its way, it is repeated in [`Wide`] numbers.
+//! So `x^400/(1 + x^400)` has its value and its derivatives at every `x`, however it is written.
 
-use bifurc_algebra::{Function, Rational, Scalar, Switch};
+use std::sync::OnceLock;
+
+use bifurc_algebra::{Function, Interval, Mantissa, Rational, Scalar, Switch, Use, Wide, WideFormula};
 use smallvec::SmallVec;
 
 use crate::{Expr, ExprMap, Graph, Node};
@@ -59,6 +64,9 @@ pub struct Tape {
     hoisted: usize,
     registers: usize,
     outputs: Vec<u32>,
+    /// The registers before a run in wide numbers.
+    wide_doubles: OnceLock<Vec<Wide<f64>>>,
+    wide_intervals: OnceLock<Vec<Wide<Interval>>>,
 }
 
 /// A node while its tape is compiled.
@@ -124,7 +132,17 @@ impl Tape {
         };
         let instructions = operations.iter().filter_map(compile).collect();
         let outputs = outputs.iter().map(|output| slots[positions[output] as usize].register).collect();
-        Self { inputs: inputs.len(), constants, instructions, hoisted, registers, outputs }
+        let (wide_doubles, wide_intervals) = Default::default();
+        Self {
+            inputs: inputs.len(),
+            constants,
+            instructions,
+            hoisted,
+            registers,
+            outputs,
+            wide_doubles,
+            wide_intervals,
+        }
     }
 
     /// The instructions in one run: the measure of work that budgets use.
@@ -134,6 +152,12 @@ impl Tape {
 
     /// Registers for running this tape. Make one for each thread and reuse it: a run allocates nothing.
     pub fn evaluator<S: Scalar>(&self, precision: S::Precision) -> Evaluator<'_, S> {
+        let (registers, alarm) = self.prepared(precision);
+        Evaluator { tape: self, registers, outputs: vec![S::integer(0); self.outputs.len()], alarm }
+    }
+
+    /// Registers that hold all that uses no input, and the alarm that computing it has raised.
+    fn prepared<S: Scalar>(&self, precision: S::Precision) -> (Vec<S>, S) {
         let zero = S::integer(0);
         let mut registers = vec![zero.clone(); self.registers];
         for (register, constant) in registers[self.inputs..].iter_mut().zip(&self.constants) {
@@ -143,9 +167,51 @@ impl Tape {
                 Constant::Undefined => zero.clone() / zero.clone(),
             };
         }
-        execute(&self.instructions[..self.hoisted], &mut registers, &[], &mut []);
-        Evaluator { tape: self, registers, outputs: vec![zero; self.outputs.len()] }
+        let mut alarm = zero;
+        execute(&self.instructions[..self.hoisted], &mut registers, &[], &mut [], &mut alarm);
+        registers[self.inputs..].iter().for_each(|constant| constant.watch(Use::Factor, &mut alarm));
+        (registers, alarm)
     }
+
+    fn run_wide<M: Mantissa>(&self, prepared: &OnceLock<Vec<Wide<M>>>, inputs: &[M]) -> Vec<Wide<M>> {
+        let mut registers = prepared.get_or_init(|| self.prepared(()).0).clone();
+        registers
+            .iter_mut()
+            .zip(&inputs[..self.inputs])
+            .for_each(|(register, &input)| *register = input.into());
+        let mut alarm = M::integer(0).into();
+        let mut outputs = vec![alarm; self.outputs.len()];
+        execute(&self.instructions[self.hoisted..], &mut registers, &self.outputs, &mut outputs, &mut alarm);
+        outputs
+    }
+
+    /// The outputs, with no limit to their size.
+    pub(crate) fn wide_doubles(&self, inputs: &[f64]) -> Vec<Wide<f64>> {
+        self.run_wide(&self.wide_doubles, inputs)
+    }
+
+    pub(crate) fn wide_intervals(&self, inputs: &[Interval]) -> Vec<Wide<Interval>> {
+        self.run_wide(&self.wide_intervals, inputs)
+    }
+
+    /// The leading entries of `inputs`, which a run reads.
+    pub(crate) fn read<'a, S>(&self, inputs: &'a [S]) -> &'a [S] {
+        &inputs[..self.inputs]
+    }
+}
+
+impl WideFormula for Tape {
+    fn correct_doubles(&self, inputs: &[f64], outputs: &mut [f64]) {
+        correct(outputs, self.wide_doubles(inputs));
+    }
+
+    fn correct_intervals(&self, inputs: &[Interval], outputs: &mut [Interval]) {
+        correct(outputs, self.wide_intervals(inputs));
+    }
+}
+
+fn correct<M: Mantissa>(outputs: &mut [M], wide: Vec<Wide<M>>) {
+    outputs.iter_mut().zip(wide).for_each(|(output, wide)| *output = output.corrected(wide));
 }
 
 /// A [`Tape`] with its registers.
@@ -154,15 +220,28 @@ pub struct Evaluator<'a, S = f64> {
     tape: &'a Tape,
     registers: Vec<S>,
     outputs: Vec<S>,
+    /// As the constants leave it.
+    alarm: S,
 }
 
 impl<S: Scalar> Evaluator<'_, S> {
     /// The outputs for the leading entries of `inputs`, of which there must be enough.
     pub fn run(&mut self, inputs: &[S]) -> &[S] {
-        let Self { tape, registers, outputs } = self;
-        registers[..tape.inputs].clone_from_slice(&inputs[..tape.inputs]);
-        execute(&tape.instructions[tape.hoisted..], registers, &tape.outputs, outputs);
-        outputs
+        self.run_with_care(inputs);
+        &self.outputs
+    }
+
+    /// Like [`Self::run`], and gives the alarm if that was raised.
+    #[inline]
+    pub(crate) fn run_with_care(&mut self, inputs: &[S]) -> Option<S> {
+        let Self { tape, registers, outputs, .. } = self;
+        let mut alarm = self.alarm.clone();
+        registers[..tape.inputs].clone_from_slice(tape.read(inputs));
+        execute(&tape.instructions[tape.hoisted..], registers, &tape.outputs, outputs, &mut alarm);
+        alarm.is_raised().then(|| {
+            alarm.correct(*tape, tape.read(inputs), outputs);
+            alarm
+        })
     }
 
     /// The outputs of the last run.
@@ -178,34 +257,56 @@ impl<S: Scalar> Evaluator<'_, S> {
 }
 
 /// Runs the instructions, and then copies the registers named by `sources` to `outputs`.
+///
+/// An overflow shows in the outputs unless a division or a function hides it, and an underflow matters only
+/// there. So sums and products need no watch.
 #[inline(never)]
 fn execute<S: Scalar>(
     instructions: &[(u32, Instruction)],
     registers: &mut [S],
     sources: &[u32],
     outputs: &mut [S],
+    raised: &mut S,
 ) {
     S::accelerated(
         #[inline(always)]
         move || {
+            let mut alarm = raised.clone();
             for &(target, instruction) in instructions {
                 let (at, target) = (|register: u32| &registers[register as usize], target as usize);
                 match instruction {
                     Instruction::Add(a, b) => registers[target] = at(a).clone() + at(b).clone(),
                     Instruction::Sub(a, b) => registers[target] = at(a).clone() - at(b).clone(),
                     Instruction::Mul(a, b) => registers[target] = at(a).clone() * at(b).clone(),
-                    Instruction::Div(a, b) => registers[target] = at(a).clone() / at(b).clone(),
+                    Instruction::Div(a, b) => {
+                        at(b).watch(Use::Divisor, &mut alarm);
+                        registers[target] = at(a).clone() / at(b).clone();
+                    }
                     Instruction::Neg(a) => registers[target] = -at(a).clone(),
-                    Instruction::PowInt(a, exponent) => registers[target] = at(a).powi(exponent),
-                    Instruction::Pow(a, b) => registers[target] = at(a).pow(at(b)),
-                    Instruction::Call(function, a) => registers[target] = at(a).apply(function),
+                    Instruction::PowInt(a, exponent @ 0..) => registers[target] = at(a).powi(exponent),
+                    Instruction::PowInt(a, exponent) => {
+                        registers[target] = at(a).powi(exponent);
+                        registers[target].watch(Use::Divisor, &mut alarm);
+                    }
+                    Instruction::Pow(a, b) => {
+                        at(a).watch(Use::Factor, &mut alarm);
+                        registers[target] = at(a).pow(at(b));
+                    }
+                    Instruction::Call(function, a) => {
+                        let is_log = matches!(function, Function::Log | Function::Log10);
+                        at(a).watch(if is_log { Use::Divisor } else { Use::Factor }, &mut alarm);
+                        registers[target] = at(a).apply(function);
+                        registers[target].watch(Use::Factor, &mut alarm);
+                    }
                     Instruction::Switch(switch, a, b) => registers[target] = at(a).switch(switch, at(b)),
                     Instruction::Select(a, b, c) => registers[target] = at(a).select(at(b), at(c)),
                 }
             }
             for (output, &register) in outputs.iter_mut().zip(sources) {
                 output.clone_from(&registers[register as usize]);
+                output.watch(Use::Factor, &mut alarm);
             }
+            *raised = alarm;
         },
     );
 }

@@ -21,7 +21,7 @@ pub struct Flow {
 
 impl Model {
     pub fn flow(&self) -> Flow {
-        let system = self.with_values(&[]);
+        let mut system = self.with_values(&[]);
         let given: Vec<Expr> =
             system.coordinates.iter().filter_map(|coordinate| coordinate.initial).collect();
         let mut given = numbers(&system.graph, &given).into_iter();
@@ -30,7 +30,10 @@ impl Model {
             .iter()
             .map(|coordinate| coordinate.initial.and_then(|_| given.next()))
             .collect();
-        let (state, rates, definitions) = (system.state, system.rates, system.definitions);
+        let (state, rates, mut definitions) = (system.state, system.rates, system.definitions);
+        let values: Vec<Expr> = definitions.iter().map(|definition| definition.value).collect();
+        let mut rates = system.graph.stabilise(&[rates, values].concat(), &[]);
+        definitions.iter_mut().zip(rates.split_off(state.len())).for_each(|(own, value)| own.value = value);
         Flow { graph: system.graph, time: self.time, state, rates, initial, definitions }
     }
 }

@@ -25,6 +25,14 @@ pub struct Coordinate {
     pub initial: Option<Expr>,
 }
 
+/// The equations of all the model's variables, which no reduction has touched.
+#[derive(Clone, Debug)]
+pub struct Unreduced {
+    pub state: Vec<Expr>,
+    /// In `state` and the varied parameters.
+    pub rates: Vec<Expr>,
+}
+
 /// The smooth autonomous field `state' = rates`, in which the only symbols are `state` and `varied`.
 #[derive(Clone, Debug)]
 pub struct System {
@@ -35,6 +43,7 @@ pub struct System {
     /// For each entry of `state`, its index in `coordinates`.
     pub kept: Vec<usize>,
     pub rates: Vec<Expr>,
+    pub unreduced: Unreduced,
     pub varied: Vec<Varied>,
     /// All the model's variables, in its order.
     pub coordinates: Vec<Coordinate>,
@@ -52,6 +61,14 @@ impl System {
     /// Expressions in the model's variables and parameters, in this system's state and varied parameters.
     pub fn express(&mut self, roots: &[Expr]) -> Vec<Expr> {
         let substituted = self.graph.substitute(roots, &self.replaced);
-        self.graph.remove_singularities(&substituted)
+        let settled = self.graph.settle_switches(&substituted);
+        self.graph.remove_singularities(&settled)
+    }
+
+    /// Expressions of this system as they are best evaluated and differentiated in doubles.
+    pub fn stabilise(&self, graph: &mut Graph, roots: &[Expr]) -> Vec<Expr> {
+        let avoids_zero = |own: &&Varied| own.range.is_some_and(|[lower, upper]| lower > 0.0 || upper < 0.0);
+        let nonzero: Vec<Expr> = self.varied.iter().filter(avoids_zero).map(|own| own.symbol).collect();
+        graph.stabilise(roots, &nonzero)
     }
 }

@@ -7,7 +7,7 @@ use dashu_base::SquareRootRem;
 use dashu_int::{IBig, UBig};
 
 use super::Ball;
-use crate::{Field, Function, Rational, Scalar, Switch};
+use crate::{Field, Function, Rational, Scalar, Sigmoid, Switch};
 
 /// Arguments above this power of two are not reduced.
 const LARGEST_ORDER: i64 = 1024;
@@ -93,6 +93,20 @@ impl Ball {
         ((x.clone() - integer(1)) / (x + integer(1))).odd_series(1).scaled(roots + 1)
     }
 
+    fn log1p(&self) -> Self {
+        if self.order() > SERIES_ORDER {
+            return (integer(1) + self.clone()).log();
+        }
+        (self.clone() / (integer(2) + self.clone())).odd_series(1).scaled(1)
+    }
+
+    fn asinh(&self) -> Self {
+        if self.sign() == Some(Less) {
+            return -(-self.clone()).asinh();
+        }
+        (self.clone() + self.powi(2) / (integer(1) + (integer(1) + self.powi(2)).sqrt())).log1p()
+    }
+
     fn atan(&self) -> Self {
         let half_angle = |x: Self| x.clone() / (integer(1) + (integer(1) + x.powi(2)).sqrt());
         (0..-SERIES_ORDER).fold(self.clone(), |x, _| half_angle(x)).odd_series(-1).scaled(-SERIES_ORDER)
@@ -144,8 +158,7 @@ impl Scalar for Ball {
             return Self::UNKNOWN;
         }
         let x = self.with_precision(self.bits + 48);
-        let sinh = || x.clone() * (x.exprel(0) + (-x.clone()).exprel(0)).scaled(-1);
-        let cosh = || (x.exp() + (-x.clone()).exp()).scaled(-1);
+        let is_negative = x.sign() == Some(Less);
         let value = match function {
             Function::Exp => x.exp(),
             Function::Log => x.log(),
@@ -159,9 +172,9 @@ impl Scalar for Ball {
             Function::Asin => x.asin(),
             Function::Acos => Self::pi(x.bits).scaled(-1) - x.asin(),
             Function::Atan => x.atan(),
-            Function::Sinh => sinh(),
-            Function::Cosh => cosh(),
-            Function::Tanh => sinh() / cosh(),
+            Function::Sinh => x.clone() * (x.exprel(0) + (-x.clone()).exprel(0)).scaled(-1),
+            Function::Cosh => (x.exp() + (-x.clone()).exp()).scaled(-1),
+            Function::Tanh => Sigmoid::Centred.at(x.scaled(1), is_negative),
             Function::Abs => Self { middle: x.middle_size().into(), ..x },
             Function::AbsSlope => match x.sign() {
                 Some(sign @ (Less | Greater)) => integer(sign as i64),
@@ -172,6 +185,13 @@ impl Scalar for Ball {
                 Some([lo, hi]) if lo == hi => Self::rational(&lo, x.bits),
                 _ => Self::UNKNOWN,
             },
+            Function::Expm1 if x.order() > 0 => x.exp() - integer(1),
+            Function::Expm1 => x.exprel(0) * x,
+            Function::Share => x.clone() / (integer(1) + x),
+            Function::Log1p => x.log1p(),
+            Function::Log10 => x.log() / integer(10).with_precision(x.bits).log(),
+            Function::Asinh => x.asinh(),
+            Function::Sigmoid(sigmoid) => sigmoid.at(x, is_negative),
         };
         value.with_precision(self.bits)
     }

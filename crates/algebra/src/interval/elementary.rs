@@ -5,7 +5,9 @@ use std::f64::consts::PI;
 
 use super::Interval;
 use super::rounding::{library_bounds, sqrt_bounds};
-use crate::{Field, Function, Rational, Scalar, Switch};
+use crate::range::LARGEST;
+use crate::scalar::asinh;
+use crate::{Field, Function, Rational, Scalar, Sigmoid, Switch, Use, WideFormula};
 
 const UNIT: Interval = Interval { lo: -1.0, hi: 1.0, continuous: true };
 
@@ -67,6 +69,23 @@ fn exprel(order: u8, x: f64) -> Interval {
         }
     }
     exp(x) * (sum + term * UNIT * Interval::point(k))
+}
+
+/// Encloses `x/(1 + x)`, or its limit.
+fn share(x: f64) -> Interval {
+    let (one, point) = (Interval::point(1.0), Interval::point(x));
+    if x.abs() > 2.0 { one - one / (one + point) } else { point / (one + point) }
+}
+
+/// Encloses the value at `u`, or the limit there.
+fn sigmoid(sigmoid: Sigmoid, u: f64) -> Interval {
+    let range = match sigmoid {
+        Sigmoid::Softplus if u == f64::INFINITY => return Interval::new(f64::MAX, u),
+        Sigmoid::Softplus => Interval::NON_NEGATIVE,
+        Sigmoid::Logistic | Sigmoid::Density => Interval::new(0.0, 1.0),
+        Sigmoid::Centred => UNIT,
+    };
+    sigmoid.at(Interval::point(u), u < 0.0).within(range)
 }
 
 /// How `nearest`, the rounded quotient of two integers up to 2⁵³, compares with the exact one.
@@ -191,6 +210,19 @@ impl Scalar for Interval {
             Function::Floor => {
                 Self { lo: x.lo.floor(), hi: x.hi.floor(), ..x }.continuous_if(x.lo.floor() == x.hi.floor())
             }
+            Function::Expm1 => x.monotone(Self::ENTIRE, |x| library(f64::exp_m1, 0.0, x)),
+            Function::Log1p if x.hi <= -1.0 => Self::EMPTY,
+            Function::Log1p => x
+                .monotone(Self::new(-1.0, f64::INFINITY), |x| library(f64::ln_1p, 0.0, x))
+                .continuous_if(x.lo > -1.0),
+            Function::Share if x.contains(-1.0) => x / (Self::point(1.0) + x),
+            Function::Share => x.monotone(Self::ENTIRE, share),
+            Function::Log10 => x.apply(Function::Log) / Self::point(10.0).apply(Function::Log),
+            Function::Asinh => x.monotone(Self::ENTIRE, |x| odd(asinh, x)),
+            Function::Sigmoid(Sigmoid::Density) => {
+                x.abs().monotone(Self::ENTIRE, |x| sigmoid(Sigmoid::Density, x))
+            }
+            Function::Sigmoid(increasing) => x.monotone(Self::ENTIRE, |x| sigmoid(increasing, x)),
         }
     }
 
@@ -230,6 +262,24 @@ impl Scalar for Interval {
             (false, true) => then.continuous_if(self.continuous),
             (true, false) => otherwise.continuous_if(self.continuous),
             (true, true) => then.hull(*otherwise).continuous_if(false),
+        }
+    }
+
+    /// Next to a pole no range of numbers helps. An alarm is raised once it is not continuous.
+    #[inline]
+    fn watch(&self, usage: Use, alarm: &mut Self) {
+        let size = self.magnitude();
+        alarm.continuous &= !self.continuous || size == 0.0 || (usage.least()..LARGEST).contains(&size);
+    }
+
+    #[inline]
+    fn is_raised(&self) -> bool {
+        !self.continuous
+    }
+
+    fn correct(&self, formula: &dyn WideFormula, inputs: &[Self], outputs: &mut [Self]) {
+        if self.is_raised() && inputs.iter().all(|input| input.is_bounded()) {
+            formula.correct_intervals(inputs, outputs);
         }
     }
 }

@@ -6,7 +6,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{LANES, Lanes, Mask, vectorized};
-use crate::{Field, Function, Interval, Rational, Real, Scalar, Switch, Truth};
+use crate::{Field, Function, Interval, Rational, Real, Scalar, Switch, Truth, Use, Vector, WideFormula};
 
 /// An end is ordinary if it is zero or of a size between these. A sum, product or quotient of two such ends
 /// neither overflows nor underflows, so a zero that comes of them is exact.
@@ -97,6 +97,16 @@ impl LaneInterval {
     #[inline(always)]
     fn hull(&self, other: &Self, [a, b, c, d]: [Lanes; 4]) -> Self {
         self.outwards(other, a.smaller(b).smaller(c.smaller(d)), a.larger(b).larger(c.larger(d)))
+    }
+
+    /// All bits but those of the lanes that raise an alarm.
+    #[inline(never)]
+    fn calm_lanes(self, usage: Use) -> u64 {
+        (0..LANES).fold(u64::MAX, |calm, lane| {
+            let mut alarm = Interval::point(0.0);
+            self.lane(lane).watch(usage, &mut alarm);
+            calm ^ u64::from(alarm.is_raised()) << lane
+        })
     }
 
     /// Lanes often repeat their neighbour, as padding or since only parameters enter, and are then not redone.
@@ -243,5 +253,28 @@ impl Scalar for LaneInterval {
 
     fn select(&self, then: &Self, otherwise: &Self) -> Self {
         Self::from_fn(|lane| self.lane(lane).select(&then.lane(lane), &otherwise.lane(lane)))
+    }
+
+    /// A lane's alarm is raised once it is not continuous.
+    #[inline(always)]
+    fn watch(&self, usage: Use, alarm: &mut Self) {
+        if !self.is_ordinary_with(self) {
+            alarm.flags &= self.calm_lanes(usage);
+        }
+    }
+
+    #[inline(always)]
+    fn is_raised(&self) -> bool {
+        self.flags & ALL_CONTINUOUS != ALL_CONTINUOUS
+    }
+
+    fn correct(&self, formula: &dyn WideFormula, inputs: &[Self], outputs: &mut [Self]) {
+        for lane in (0..LANES).filter(|&lane| self.lane(lane).is_raised()) {
+            let of_lane =
+                |values: &[Self]| values.iter().map(|value| value.lane(lane)).collect::<Vector<_>>();
+            let mut own = of_lane(outputs);
+            self.lane(lane).correct(formula, &of_lane(inputs), &mut own);
+            outputs.iter_mut().zip(own).for_each(|(output, value)| output.set(lane, value));
+        }
     }
 }

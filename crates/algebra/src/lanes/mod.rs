@@ -14,7 +14,8 @@ pub use interval::LaneInterval;
 pub use lu::{LaneEntry, LaneLu};
 pub use mask::Mask;
 
-use crate::{Field, Function, Rational, Real, Scalar, Switch};
+use crate::range::LARGEST;
+use crate::{Field, Function, Rational, Real, Scalar, Switch, Use, Vector, WideFormula};
 
 pub const LANES: usize = 8;
 
@@ -150,7 +151,10 @@ impl Scalar for Lanes {
     }
 
     fn apply(&self, function: Function) -> Self {
-        Self(self.0.map(|x| x.apply(function)))
+        match function {
+            Function::Share => *self / (*self + 1.0),
+            _ => Self(self.0.map(|x| x.apply(function))),
+        }
     }
 
     fn pow(&self, exponent: &Self) -> Self {
@@ -163,6 +167,26 @@ impl Scalar for Lanes {
 
     fn select(&self, then: &Self, otherwise: &Self) -> Self {
         Self::from_fn(|lane| self.0[lane].select(&then.0[lane], &otherwise.0[lane]))
+    }
+
+    #[inline(always)]
+    fn watch(&self, usage: Use, alarm: &mut Self) {
+        let size = self.abs();
+        *alarm = Self::pick(size.below(LARGEST) & !size.below(usage.least()), *alarm, 1.0.into());
+    }
+
+    #[inline(always)]
+    fn is_raised(&self) -> bool {
+        self.0.iter().fold(0, |bits, lane| bits | lane.to_bits()) != 0
+    }
+
+    fn correct(&self, formula: &dyn WideFormula, inputs: &[Self], outputs: &mut [Self]) {
+        for lane in (0..LANES).filter(|&lane| self.0[lane].is_raised()) {
+            let of_lane = |values: &[Self]| values.iter().map(|value| value.0[lane]).collect::<Vector<f64>>();
+            let mut own = of_lane(outputs);
+            self.0[lane].correct(formula, &of_lane(inputs), &mut own);
+            outputs.iter_mut().zip(own).for_each(|(output, value)| output.0[lane] = value);
+        }
     }
 }
 

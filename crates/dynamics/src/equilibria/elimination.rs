@@ -33,7 +33,7 @@ impl Case {
     pub fn of(field: &VectorField) -> Self {
         Self {
             unknowns: (0..field.dimension()).collect(),
-            equations: field.system().rates.clone(),
+            equations: field.equations().to_vec(),
             state: field.symbols().to_vec(),
             nonzero: Vec::new(),
             expanded: false,
@@ -206,7 +206,7 @@ impl<'a> Elimination<'a> {
     fn is_own_rate(&mut self, case: &Case, row: usize, position: usize) -> bool {
         let system = self.field.system();
         let current = system.state.iter().copied().zip(case.state.iter().copied()).collect();
-        let rate = self.graph.substitute(&[system.rates[case.unknowns[position]]], &current)[0];
+        let rate = self.graph.substitute(&[self.field.equations()[case.unknowns[position]]], &current)[0];
         factors(&self.graph, rate).contains(&case.equations[row])
     }
 

@@ -3,7 +3,7 @@
 //! Terms that cancel only when multiplied out keep intervals wide, and a denominator such as the total
 //! population hides that an unknown enters linearly.
 
-use bifurc_algebra::{Field, Polynomial, RationalFunction, attempt};
+use bifurc_algebra::{Field, Function, Polynomial, RationalFunction, attempt};
 use bifurc_expr::{Expr, ExprMap, Graph, Node};
 
 /// In products of two terms.
@@ -25,8 +25,9 @@ pub(super) fn numerator(graph: &mut Graph, expr: Expr) -> Option<Expr> {
 
 /// As a rational function of `atoms`: the symbols, and the functions that are not rational.
 fn as_fraction(graph: &Graph, root: Expr, atoms: &mut Vec<Expr>) -> Option<RationalFunction> {
-    let is_atom = |expr| {
-        matches!(graph.node(expr), Node::Pow(..) | Node::Call(..) | Node::Switch(..) | Node::Select(..))
+    let is_atom = |expr| match graph.node(expr) {
+        Node::Call(function, _) => function != Function::Share,
+        node => matches!(node, Node::Pow(..)) || node.is_switch(),
     };
     let mut values: ExprMap<RationalFunction> = ExprMap::default();
     for expr in graph.reachable_above(&[root], is_atom) {
@@ -38,6 +39,7 @@ fn as_fraction(graph: &Graph, root: Expr, atoms: &mut Vec<Expr>) -> Option<Ratio
             Node::Mul(a, b) => of(a) * of(b),
             Node::Div(a, b) => of(a) * of(b).inverse()?,
             Node::Neg(a) => -of(a),
+            Node::Call(Function::Share, a) => of(a) * (RationalFunction::integer(1) + of(a)).inverse()?,
             Node::PowInt(a, exponent @ 1..=32) => of(a).powi(exponent),
             Node::PowInt(a, exponent @ -32..=-1) => of(a).inverse()?.powi(-exponent),
             _ => {

@@ -1,6 +1,6 @@
 //! What the shape of an equation gives away: unknowns that enter linearly, and factors.
 
-use bifurc_algebra::{Function, Rational};
+use bifurc_algebra::{Function, Rational, Sigmoid};
 use bifurc_expr::{Expr, ExprMap, Graph, Node};
 
 /// Sets of unknowns are bit masks, which bounds their number.
@@ -50,7 +50,11 @@ pub(super) fn factors(graph: &Graph, expr: Expr) -> Vec<Expr> {
             Node::Neg(a)
             | Node::Div(a, _)
             | Node::PowInt(a, 1..)
-            | Node::Call(Function::Sqrt | Function::Abs, a) => pending.push(a),
+            | Node::Call(Function::Sqrt | Function::Abs | Function::Share | Function::Asinh, a)
+            | Node::Call(Function::Expm1 | Function::Log1p | Function::Sigmoid(Sigmoid::Centred), a) => {
+                pending.push(a)
+            }
+            Node::Call(Function::Sigmoid(_), _) => {}
             Node::PowInt(..) | Node::Call(Function::Exp | Function::Cosh | Function::Exprel(_), _) => {}
             Node::Constant(_) if expr != Expr::ZERO => {}
             _ => found.push(expr),
@@ -67,6 +71,7 @@ fn rough_order(graph: &Graph, nodes: &[Expr], x: Expr, positive: bool) -> f64 {
         orders[expr.index()] = match graph.node(expr) {
             Node::Symbol(_) => f64::from(expr == x),
             Node::Neg(a) => of(a),
+            Node::Call(Function::Share, a) => of(a).max(0.0),
             Node::Mul(a, b) => of(a) + of(b),
             Node::Div(a, b) => of(a) - of(b),
             Node::PowInt(a, exponent) => of(a) * f64::from(exponent),
@@ -102,6 +107,10 @@ pub(super) fn split_power(
         let of = |operand: Expr| splits.get(&operand).cloned().unwrap_or((Rational::ZERO, operand));
         let split = match node {
             Node::Neg(a) => (of(a).0, graph.neg(of(a).1)),
+            Node::Call(Function::Share, a) if of(a).0 > Rational::ZERO => {
+                let sum = graph.add(Expr::ONE, a);
+                (of(a).0, graph.div(of(a).1, sum))
+            }
             Node::Mul(a, b) => (of(a).0 + of(b).0, graph.mul(of(a).1, of(b).1)),
             Node::Div(a, b) => (of(a).0 - of(b).0, graph.div(of(a).1, of(b).1)),
             Node::PowInt(a, exponent) => {

@@ -21,6 +21,7 @@ use crate::linalg::Pattern;
 pub struct VectorField {
     system: System,
     symbols: Vec<Expr>,
+    equations: Vec<Expr>,
     pattern: Pattern,
     /// `f`, then the Jacobian in the order of `pattern`, then `∂f/∂p` parameter by parameter.
     linear: Tape,
@@ -33,6 +34,7 @@ pub struct VectorField {
     lift: OnceLock<Form>,
     gradient: OnceLock<Form>,
     forms: [OnceLock<Form>; 4],
+    written_forms: [OnceLock<Form>; 4],
     face_equations: Vec<OnceLock<Tape>>,
 }
 
@@ -42,11 +44,14 @@ impl VectorField {
         let symbols: Vec<Expr> =
             system.state.iter().copied().chain(system.varied.iter().map(|varied| varied.symbol)).collect();
         let domain = Domain::new(&mut system, &symbols);
+        let mut graph = std::mem::take(&mut system.graph);
+        let equations = system.stabilise(&mut graph, &system.rates);
+        system.graph = graph;
         let graph = &mut system.graph;
-        let mut outputs = system.rates.clone();
+        let mut outputs = equations.clone();
         let mut by_parameter = vec![Expr::ZERO; n * system.varied.len()];
         let mut columns = vec![Vec::new(); n];
-        for (row, entries) in graph.jacobian(&system.rates, &symbols).into_iter().enumerate() {
+        for (row, entries) in graph.jacobian(&equations, &symbols).into_iter().enumerate() {
             for (column, entry) in entries {
                 if column < n {
                     columns[row].push(column);
@@ -69,6 +74,7 @@ impl VectorField {
             face_equations: vec![OnceLock::new(); domain.faces().len()],
             system,
             symbols,
+            equations,
             domain,
             rough,
             rates: OnceLock::new(),
@@ -77,6 +83,7 @@ impl VectorField {
             lift: OnceLock::new(),
             gradient: OnceLock::new(),
             forms: Default::default(),
+            written_forms: Default::default(),
         }
     }
 
@@ -95,6 +102,11 @@ impl VectorField {
         &self.symbols
     }
 
+    /// The system's rates, in functions that do not cancel in doubles.
+    pub fn equations(&self) -> &[Expr] {
+        &self.equations
+    }
+
     /// Where the Jacobian by the state can be other than zero.
     pub fn pattern(&self) -> &Pattern {
         &self.pattern
@@ -111,7 +123,7 @@ impl VectorField {
 
     /// Gives `f` alone.
     pub fn rates(&self) -> &Tape {
-        self.rates.get_or_init(|| self.compile(&self.system.rates))
+        self.rates.get_or_init(|| self.compile(&self.equations))
     }
 
     /// Gives all the model's variables, the dropped ones too.
@@ -121,8 +133,13 @@ impl VectorField {
 
     /// Gives the model's definitions.
     pub fn definitions(&self) -> &Tape {
-        let values = || self.system.definitions.iter().map(|definition| definition.value).collect::<Vec<_>>();
-        self.definitions.get_or_init(|| self.compile(&values()))
+        self.definitions.get_or_init(|| {
+            let values: Vec<Expr> =
+                self.system.definitions.iter().map(|definition| definition.value).collect();
+            let mut graph = if values.is_empty() { Graph::new() } else { self.system.graph.clone() };
+            let values = self.system.stabilise(&mut graph, &values);
+            Tape::new(&graph, &self.symbols, &values)
+        })
     }
 
     /// Takes a direction in the reduced state to the same direction in all the model's variables.
@@ -132,7 +149,12 @@ impl VectorField {
 
     /// The derivative form of `f` by the state with 2 to 5 arguments: B, C, D or E.
     pub fn form(&self, order: usize) -> &Form {
-        self.forms[order - 2].get_or_init(|| self.derivative_form(&self.system.rates, order))
+        self.forms[order - 2].get_or_init(|| self.derivative_form(&self.equations, order))
+    }
+
+    /// The same in the model's own functions, for exact algebra.
+    pub fn written_form(&self, order: usize) -> &Form {
+        self.written_forms[order - 2].get_or_init(|| self.derivative_form(&self.system.rates, order))
     }
 
     /// Takes `w` (as long as the state) and `v` (as long as a point) to the gradient, by the whole
@@ -142,7 +164,7 @@ impl VectorField {
             let mut graph = self.system.graph.clone();
             let mut arguments = new_symbols(&mut graph, 0, self.dimension());
             let (v, direction) = direction(&mut graph, 1, &self.symbols);
-            let slopes = graph.directional(&self.system.rates, &direction);
+            let slopes = graph.directional(&self.equations, &direction);
             let weighted: Vec<_> = arguments.iter().copied().zip(slopes).collect();
             let gradient = graph.weighted_gradient(&weighted, &self.symbols);
             arguments.extend(v);

@@ -122,16 +122,21 @@ impl Graph {
         })
     }
 
-    /// The angle of the point (x, y) in (-π, π]: `2 atan(y/(r + x))` off the negative axis, at distance r.
+    /// The angle of the point (x, y) in (-π, π], from the arctangent of whichever of y/x and x/y is smaller.
     fn angle(&mut self, y: Expr, x: Expr) -> Expr {
-        let squares = [self.powi(x, 2), self.powi(y, 2)];
-        let radicand = self.sum(squares);
-        let radius = self.call(Function::Sqrt, radicand);
-        let bottom = self.add(radius, x);
-        let tangent = self.div(y, bottom);
-        let (half, two, pi) = (self.call(Function::Atan, tangent), self.integer(2), self.pi());
-        let (general, left) = (self.mul(two, half), self.switch(Switch::Less, x, Expr::ZERO));
-        let on_axis = self.mul(left, pi);
-        self.select(bottom, general, on_axis)
+        let [flat, steep] = [(y, x), (x, y)].map(|(top, bottom)| {
+            let ratio = self.div(top, bottom);
+            self.call(Function::Atan, ratio)
+        });
+        let [left, below] = [x, y].map(|coordinate| self.switch(Switch::Less, coordinate, Expr::ZERO));
+        let (pi, two) = (self.pi(), self.integer(2));
+        let minus_pi = self.neg(pi);
+        let half_turn = self.select(below, minus_pi, pi);
+        let (turn, quarter_turn) = (self.select(left, half_turn, Expr::ZERO), self.div(half_turn, two));
+        let (flat, steep) = (self.add(flat, turn), self.sub(quarter_turn, steep));
+        let steep = self.select(y, steep, Expr::ZERO);
+        let [height, width] = [y, x].map(|coordinate| self.call(Function::Abs, coordinate));
+        let is_flat = self.switch(Switch::Less, height, width);
+        self.select(is_flat, flat, steep)
     }
 }

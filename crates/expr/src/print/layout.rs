@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use bifurc_algebra::{Function, Rational, Switch};
+use bifurc_algebra::{Function, Rational, Sigmoid, Switch};
 
 use super::notation::{Notation, decimal};
 use crate::{Expr, Graph, Node};
@@ -78,7 +78,30 @@ impl Notation {
     fn call(self, name: &'static str, arguments: &[Expr]) -> Block {
         let arguments = arguments.iter().map(|&argument| operand(argument, Level::Comparison));
         let list = arguments.reduce(|list, next| infix(Level::Atom, list, self.marks().comma, next));
-        fill(Level::Atom, self.marks().call, [text(Level::Atom, name), list.unwrap_or(text(Level::Atom, ""))])
+        self.applied(name, list.unwrap_or(text(Level::Atom, "")))
+    }
+
+    fn applied(self, name: &'static str, arguments: Block) -> Block {
+        fill(Level::Atom, self.marks().call, [text(Level::Atom, name), arguments])
+    }
+
+    fn one_plus(self, term: Block) -> Block {
+        infix(Level::Sum, self.whole(1), self.marks().plus, term)
+    }
+
+    fn sigmoid(self, sigmoid: Sigmoid, u: Expr) -> Block {
+        let rise = self.call("exp", &[u]);
+        let sum = self.one_plus(rise.clone());
+        let (top, bottom) = match sigmoid {
+            Sigmoid::Softplus => return self.applied("log", sum),
+            Sigmoid::Logistic => (rise, sum),
+            Sigmoid::Centred => (self.function(Function::Expm1, u), sum),
+            Sigmoid::Density => (
+                rise,
+                fill(Level::Power, self.marks().power, [self.at_least(Level::Atom, sum), self.exponent(2)]),
+            ),
+        };
+        self.quotient(top, self.at_least(self.stacked(Level::Power), bottom))
     }
 
     fn whole(self, number: impl ToString) -> Block {
@@ -116,6 +139,17 @@ impl Notation {
                     .quotient(operand(u, self.stacked(Level::Product)), inside(self.marks().absolute));
             }
             Function::Exprel(order) => return self.exprel(order, u),
+            Function::Expm1 => {
+                return infix(Level::Sum, self.call("exp", &[u]), self.marks().minus, self.whole(1));
+            }
+            Function::Log1p => return self.applied("log", self.one_plus(operand(u, Level::Sum))),
+            Function::Share => {
+                let bottom = self.at_least(self.stacked(Level::Power), self.one_plus(operand(u, Level::Sum)));
+                return self.quotient(operand(u, self.stacked(Level::Product)), bottom);
+            }
+            Function::Sigmoid(sigmoid) => return self.sigmoid(sigmoid, u),
+            Function::Log10 => "log10",
+            Function::Asinh => "asinh",
             Function::Exp => "exp",
             Function::Log => "log",
             Function::Sin => "sin",

@@ -4,6 +4,7 @@ mod derivatives;
 mod parsing;
 mod printing;
 mod random;
+mod range;
 mod removable;
 
 use bifurc_expr::{AnyName, Expr, Graph, Tape};

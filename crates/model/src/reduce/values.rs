@@ -1,10 +1,9 @@
 //! Puts in the values of the parameters that are not varied.
 
-use bifurc_algebra::Switch;
-use bifurc_expr::{Expr, ExprMap, Graph, Node};
+use bifurc_expr::Expr;
 
-use super::smoothness::is_switch;
 use crate::link::{Binding, numbers, resolve, substitute_all};
+use crate::system::Unreduced;
 use crate::{Coordinate, Model, Parameter, System, Varied};
 
 impl Model {
@@ -30,13 +29,16 @@ impl Model {
             })
             .collect();
         let boxes = coordinates.iter_mut().flat_map(|own| own.domain.ends_mut().chain(&mut own.initial));
-        substitute_all(&mut graph, boxes, &replaced);
+        let mut boxes: Vec<&mut Expr> = boxes.collect();
+        substitute_all(&mut graph, boxes.iter_mut().map(|end| &mut **end), &replaced);
+        let ends: Vec<Expr> = boxes.iter().map(|end| **end).collect();
+        boxes.into_iter().zip(graph.settle_switches(&ends)).for_each(|(end, settled)| *end = settled);
 
         rates.extend(definitions.iter().map(|definition| definition.value));
         // First, while a factor that is a parameter's value cannot yet have become a plain zero.
         let rates = graph.remove_singularities(&rates);
         let rates = graph.substitute(&rates, &replaced);
-        let rates = decide_switches(&mut graph, rates);
+        let rates = graph.settle_switches(&rates);
         let mut rates = graph.remove_singularities(&rates);
         let values = rates.split_off(self.variables.len());
         definitions.iter_mut().zip(values).for_each(|(definition, value)| definition.value = value);
@@ -44,6 +46,7 @@ impl Model {
         System {
             state: self.state(),
             kept: (0..self.variables.len()).collect(),
+            unreduced: Unreduced { state: self.state(), rates: rates.clone() },
             rates,
             varied: varied.iter().map(|&index| self.varied(&self.parameters[index])).collect(),
             coordinates,
@@ -59,33 +62,4 @@ impl Model {
         let range = parameter.range.map(|ends| ends.map(|end| numbers(&self.graph, &[end])[0]));
         Varied { name: parameter.name.clone(), symbol: parameter.symbol, value: parameter.number, range }
     }
-}
-
-/// Settles the switches between irrational constants, which exact folding leaves, by their doubles.
-fn decide_switches(graph: &mut Graph, roots: Vec<Expr>) -> Vec<Expr> {
-    let order = graph.reachable(&roots);
-    if !order.iter().any(|&expr| is_switch(graph.node(expr))) {
-        return roots;
-    }
-    let variable = graph.dependents(&roots, &graph.symbols(&roots));
-    let constants: Vec<Expr> = order.iter().copied().filter(|expr| !variable.contains(expr)).collect();
-    let values: ExprMap<f64> = constants.iter().copied().zip(numbers(graph, &constants)).collect();
-    let mut settled = ExprMap::default();
-    for expr in order {
-        let node = graph.node(expr);
-        let value = values.get(&expr).copied().filter(|value| value.is_finite());
-        let chosen = match (node, value) {
-            (Node::Select(condition, then, otherwise), _) => {
-                values.get(&condition).map(|&value| settled[if value == 0.0 { &otherwise } else { &then }])
-            }
-            (Node::Switch(Switch::Min | Switch::Max, a, b), Some(value)) => {
-                Some(settled[if values[&a] == value { &a } else { &b }])
-            }
-            (_, Some(value)) if is_switch(node) => Some(graph.integer(value as i64)),
-            _ => None,
-        };
-        let new = chosen.or_else(|| graph.rebuild(node, |operand| settled[&operand])).unwrap_or(expr);
-        settled.insert(expr, new);
-    }
-    roots.iter().map(|root| settled[root]).collect()
 }

@@ -133,7 +133,8 @@ impl Flow {
         let mut graph = system.graph.clone();
         let time = graph.fresh_symbol("time");
         let parameters: Vec<Expr> = system.varied.iter().map(|varied| varied.symbol).collect();
-        Self::new(&mut graph, &system.state, &parameters, time, &system.rates)
+        let rates = system.stabilise(&mut graph, &system.rates);
+        Self::new(&mut graph, &system.state, &parameters, time, &rates)
     }
 
     /// The instructions in one evaluation of the rates.

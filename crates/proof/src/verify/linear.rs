@@ -156,7 +156,7 @@ impl<'g> Linearisation<'g> {
 
 impl<'g> Expansion<Term<'g>> for Linearisation<'g> {
     fn form(&mut self, arguments: &[&[Number<'g>]]) -> ComplexVector<Term<'g>> {
-        self.apply(self.field.form(arguments.len()), arguments)
+        self.apply(self.field.written_form(arguments.len()), arguments)
     }
 
     fn resolvent(&mut self, omega: Option<&Term<'g>>, b: &mut [Number<'g>]) -> Option<()> {
