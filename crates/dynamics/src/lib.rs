@@ -1,13 +1,14 @@
 //! Equilibria, continuation and normal forms.
 //!
-//! From the bottom up: `linalg`, `field` and `continuation` know nothing of bifurcations; `locus` gives the
-//! defining systems, `track` follows them, `special` names what is found on the way, and `survey` finds the
-//! seeds. [`sweep`] and [`plane`] put these together.
+//! From the bottom up: `linalg`, `field` and `space` know nothing of bifurcations; `locus` gives the defining
+//! systems, `track` poses them to the curve engine, `special` has the normal forms of points, `kinds` says what each
+//! kind of curve makes of all that, and `survey` finds the seeds. [`sweep`] and [`plane`] put these together.
 
-pub mod continuation;
 mod diagram;
 pub mod equilibria;
+mod faces;
 pub mod field;
+mod kinds;
 pub mod linalg;
 mod locus;
 pub mod normal_form;
@@ -18,10 +19,11 @@ mod survey;
 mod sweep;
 mod track;
 
-pub use diagram::{Coverage, Curve, Diagram, Layout};
+pub use bifurc_continuation as continuation;
+pub use diagram::{Curve, Diagram, Layout};
 pub use field::VectorField;
 pub use locus::Kind;
 pub use space::{Axis, Space};
-pub use survey::{Progress, Survey};
+pub use survey::{Coverage, Survey};
 pub use sweep::{sweep, sweep_through};
 pub use track::End;

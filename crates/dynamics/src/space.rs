@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use bifurc_algebra::Real;
+use bifurc_continuation::Context;
 
 use crate::VectorField;
 use crate::field::Linearizer;
@@ -61,6 +62,7 @@ impl Ruler {
 
 pub struct Space<'a> {
     pub field: &'a VectorField,
+    pub context: &'a Context,
     /// One for each varied parameter.
     pub axes: Vec<Axis>,
     /// One for each entry of a point.
@@ -73,7 +75,13 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Takes its scales from `samples` of equilibria, or for want of them from `sizes`.
-    pub fn new(field: &'a VectorField, axes: Vec<Axis>, sizes: &[f64], samples: &[&[f64]]) -> Self {
+    pub fn new(
+        field: &'a VectorField,
+        context: &'a Context,
+        axes: Vec<Axis>,
+        sizes: &[f64],
+        samples: &[&[f64]],
+    ) -> Self {
         let corner =
             |end: usize| field.domain().bounds(&axes.iter().map(|axis| axis.range[end]).collect::<Vec<_>>());
         let (mut rulers, mut largest) = (Vec::new(), Vec::new());
@@ -90,7 +98,7 @@ impl<'a> Space<'a> {
             largest.push(most.max(*size));
         }
         rulers.extend(axes.iter().map(Axis::ruler));
-        let mut space = Self { field, axes, rulers, largest, rate: 1.0 };
+        let mut space = Self { field, context, axes, rulers, largest, rate: 1.0 };
         let mut linear = Linearizer::new(field);
         let rates = samples.iter().filter_map(|point| space.rate_at(&mut linear, point)).collect();
         space.rate = quantile(rates, 0.5).unwrap_or(1.0);

@@ -20,7 +20,7 @@ pub fn sweep_through(survey: &Survey, parameter: usize, through: &[f64]) -> Diag
     let place = |&level: &f64| [&through[..parameter], &[level], &through[parameter + 1..]].concat();
     let places: Vec<_> = survey.levels[parameter].iter().chain([&through[parameter]]).map(place).collect();
     for found in survey.search.at_each(&places, Effort::Seeding, &|| ()) {
-        line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
+        line.network.atlas.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
     }
     line.network.grow(&survey.space);
     assemble(survey, &[&line.network], &|_| true, &Layout { points: 2, ..Layout::default() })

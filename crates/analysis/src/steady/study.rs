@@ -1,5 +1,8 @@
 //! What every numerical operation begins with: checked options, and the compiled field.
 
+use std::sync::Arc;
+
+use bifurc_continuation::Context;
 use bifurc_dynamics::{Axis, Layout, Survey, VectorField};
 use bifurc_report::{Code, Command, Outcome};
 
@@ -19,7 +22,7 @@ pub(crate) struct Study<'a> {
     pub layout: Layout,
     /// The result before any work, with its axes and notes.
     blank: Outcome,
-    progress: Box<dyn Fn(usize, usize) + Sync + 'a>,
+    pub context: Context,
 }
 
 impl<'a> Study<'a> {
@@ -92,8 +95,10 @@ impl<'a> Study<'a> {
                 blank.variables[unit]
             ));
         }
-        let progress = Box::new(|done, known| options.progress.report("Searching and tracing", done, known));
-        Ok(Self { model, options, field: VectorField::new(system), axes, layout, blank, progress })
+        let (mut context, progress) = (Context::default(), options.progress.clone());
+        context.progress =
+            Some(Arc::new(move |done, known| progress.report("Searching and tracing", done, known)));
+        Ok(Self { model, options, field: VectorField::new(system), axes, layout, blank, context })
     }
 
     /// The study of one parameter: `--vary`, or else the only one that has a range.
@@ -132,7 +137,7 @@ impl<'a> Study<'a> {
     }
 
     pub fn survey(&self) -> Survey<'_> {
-        Survey::new(&self.field, self.axes.clone(), self.options.local, &self.progress)
+        Survey::new(&self.field, self.axes.clone(), self.options.local, &self.context)
     }
 
     pub fn outcome(&self) -> Outcome {

@@ -1,14 +1,11 @@
 //! From tracks to a diagram: special points, marks, named ends and a fixed order.
 
 use super::resample::resample;
-use super::{Coverage, Curve, Diagram, Layout};
-use crate::continuation::Point;
-use crate::equilibria::lies_on_continuum;
-use crate::field::Linearizer;
-use crate::locus::Degeneracy;
-use crate::special::{Describer, Special, SpecialKind, classify, merge};
+use super::{Curve, Diagram, Layout};
+use crate::kinds::{classify, describe};
+use crate::special::{Describer, Special, SpecialKind, merge};
 use crate::survey::Network;
-use crate::track::{Track, Walker};
+use crate::track::{Track, tracer};
 use crate::{End, Kind, Space, Survey};
 
 /// The diagram of the `networks` whose kind is `wanted`, with the special points on its curves. The other
@@ -20,20 +17,22 @@ pub(crate) fn assemble(
     layout: &Layout,
 ) -> Diagram {
     let space = &survey.space;
-    let tracks: Vec<&Track> = networks.iter().flat_map(|network| &network.tracks).collect();
+    let tracks: Vec<&Track> = networks.iter().flat_map(|network| &network.atlas.tracks).collect();
     let work = |track: &Track| {
         let mut describer = Describer::new(space, layout.unit);
         let mut special = classify(&mut describer, track);
         let curve = wanted(track.locus.kind).then(|| {
-            let mut walker = Walker::new(space, &track.locus);
-            let marks = layout.marks.iter().filter(|mark| {
-                track.locus.free.contains(&mark.0) && !matches!(track.locus.kind, Kind::Border(_))
-            });
+            let mut tracer = tracer(space, &track.locus);
+            let marks = layout
+                .marks
+                .iter()
+                .filter(|mark| track.locus.free.contains(&mark.0) && track.locus.definition.is_watched);
             let marks: Vec<_> =
-                marks.flat_map(|&(j, value)| walker.crossings(track, space.dimension() + j, value)).collect();
-            for (step, node) in &marks {
-                walker.system.resume_at(&track.samples[*step]);
-                let (kind, at) = (track.locus.kind, describer.describe(&mut walker.system, &node.u));
+                marks.flat_map(|&(j, value)| tracer.crossings(track, space.dimension() + j, value)).collect();
+            for (node, frame) in marks.iter().filter_map(|mark| mark.known.as_deref()) {
+                tracer.problem.system.resume(frame);
+                let (kind, at) =
+                    (track.locus.kind, describe(&mut describer, &mut tracer.problem.system, &node.u));
                 special.push(Special {
                     kind: SpecialKind::Mark(kind),
                     at,
@@ -45,11 +44,13 @@ pub(crate) fn assemble(
         });
         (special, curve)
     };
-    let (special, curves): (Vec<_>, Vec<_>) = survey.each(tracks.clone(), work).into_iter().unzip();
+    let (special, curves): (Vec<_>, Vec<_>) =
+        survey.space.context.each(tracks.clone(), work).into_iter().unzip();
     let mut special = merge(&mut Describer::new(space, layout.unit), special.concat(), &tracks);
     // A curve that only touches the ranges or the domain, at a corner or a crossing, is no curve.
     let is_curve = |curve: &Curve| {
-        curve.points.len() > 1 || (is_early(curve.ends) && !matches!(curve.kind, Kind::Border(_)))
+        curve.points.len() > 1
+            || (curve.ends.iter().any(|end| end.is_early()) && !matches!(curve.kind, Kind::Border(_)))
     };
     let mut curves: Vec<Curve> = curves.into_iter().flatten().filter(is_curve).collect();
     curves.iter_mut().for_each(|curve| finish(space, curve, &mut special));
@@ -60,10 +61,6 @@ pub(crate) fn assemble(
     let mut coverage = survey.coverage();
     networks.iter().for_each(|network| coverage.note(space, network, wanted(network.locus.kind)));
     Diagram { curves, special, coverage }
-}
-
-fn is_early(ends: [End; 2]) -> bool {
-    ends.iter().any(|end| matches!(end, End::Stalled | End::Budget))
 }
 
 /// Names the ends that are special points, and runs the curve towards larger parameters.
@@ -113,39 +110,5 @@ fn forget_vanished_pair(curve: &mut Curve, index: usize, end: &Special) {
     if !matches!(end.kind, SpecialKind::ZeroHopf(_)) && at.omega.is_some_and(|omega| omega < 0.1 * greatest) {
         (at.omega, at.l1) = (Some(0.0), None);
         at.speed.clear();
-    }
-}
-
-impl Coverage {
-    /// Records what went wrong in `network`. The ends of curves that are `shown` speak for themselves.
-    pub(crate) fn note(&mut self, space: &Space, network: &Network, shown: bool) {
-        let kind = network.locus.kind;
-        let point = |u: &[f64]| Point::from_slice(&u[..space.width()]);
-        let (continua, lost): (Vec<_>, Vec<_>) =
-            network.lost(space).into_iter().partition(|u| lies_on_continuum(space, u));
-        self.lost.extend(lost.into_iter().map(|point| (kind, point)));
-        let standing =
-            network.tracks.iter().filter(|track| kind == Kind::Equilibrium && track.is_continuum(space));
-        let standing = standing.map(|track| &track.middle().node.u);
-        self.continua.extend(continua.iter().chain(&network.continua).chain(standing).map(|u| u.to_vec()));
-        for track in network.tracks.iter().filter(|_| !matches!(kind, Kind::Border(_))) {
-            for (end, sample) in track.tips() {
-                self.broken.extend((!shown && is_early([end; 2])).then(|| (kind, point(&sample.node.u))));
-            }
-            let is_smooth = |u: &[f64]| {
-                let mut linear = Linearizer::new(space.field);
-                linear.move_to(u) && linear.is_differentiable()
-            };
-            let unknown =
-                track.samples.iter().find(|sample| sample.others.is_none()).map(|sample| &sample.node.u);
-            self.blind.extend(unknown.filter(|u| is_smooth(u)).map(|u| point(u)));
-            let leading =
-                || track.samples.iter().map(|sample| sample.tests[Degeneracy::Leading as usize].signal());
-            let vanishes = leading().filter(|&value| value == 0.0).count() > 2
-                && !leading().any(|value| value.abs() > 0.0);
-            if shown && vanishes && kind != Kind::Branch {
-                self.degenerate.push((kind, point(&track.middle().node.u)));
-            }
-        }
     }
 }

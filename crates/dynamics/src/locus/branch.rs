@@ -6,21 +6,21 @@
 use bifurc_algebra::{Vector, dot};
 
 use super::fold::{NEGLIGIBLE, fresh_kernel, mode, unit_vectors};
-use super::{Condition, Equations, Kernel, Reading, Site};
-use crate::continuation::{Node, Point};
+use super::{Condition, Equations, Jet, Kernel, Reading};
 use crate::equilibria::Eigenvalues;
 use crate::normal_form::{Mode, cusp_coefficient};
+use bifurc_continuation::{Node, Point};
 
-pub(super) struct BranchSolver<'a> {
+pub(crate) struct BranchSolver<'a> {
     pub kernel: Kernel<'a, f64>,
     /// The parameters that move.
     pub free: Vector<usize>,
 }
 
 /// For a direction `d` in the parameters, `wᵀ f_d` and the second null vector of `[A, f_d]`.
-fn second_null_vector(kernel: &mut Kernel<f64>, site: &Site, d: &[f64]) -> (f64, Vector<f64>) {
-    let n = site.space.dimension();
-    let push = |i: usize| d.iter().enumerate().map(|(j, d)| d * site.linear.by_parameter(j)[i]).sum();
+fn second_null_vector(kernel: &mut Kernel<f64>, jet: &Jet, d: &[f64]) -> (f64, Vector<f64>) {
+    let n = jet.space.dimension();
+    let push = |i: usize| d.iter().enumerate().map(|(j, d)| d * jet.linear.by_parameter(j)[i]).sum();
     let solution = kernel.solve_for((0..n).map(push));
     (solution[n], solution[..n].iter().map(|y| -y).chain(d.iter().copied()).collect())
 }
@@ -28,57 +28,57 @@ fn second_null_vector(kernel: &mut Kernel<f64>, site: &Site, d: &[f64]) -> (f64,
 impl BranchSolver<'_> {
     /// The direction in the parameters along which the eigenvalue crosses zero fastest. That is
     /// the one across the curve, which keeps the system regular.
-    fn renew_direction(&mut self, site: &mut Site) {
-        let (n, count) = (site.space.dimension(), site.space.axes.len());
-        let gradient = site.real_gradient(self.kernel.w(), self.kernel.v());
+    fn renew_direction(&mut self, jet: &mut Jet) {
+        let (n, count) = (jet.space.dimension(), jet.space.axes.len());
+        let gradient = jet.real_gradient(self.kernel.w(), self.kernel.v());
         let mut direction = Vector::from_elem(0.0, count);
         for &j in &self.free {
-            let axis: Vector<f64> = (0..count).map(|k| f64::from(k == j) * site.scales[n + j]).collect();
-            direction[j] = dot(&gradient, &second_null_vector(&mut self.kernel, site, &axis).1);
+            let axis: Vector<f64> = (0..count).map(|k| f64::from(k == j) * jet.scales[n + j]).collect();
+            direction[j] = dot(&gradient, &second_null_vector(&mut self.kernel, jet, &axis).1);
         }
         let length = dot(&direction, &direction).sqrt();
         for &j in &self.free {
             let share = if length.is_normal() { direction[j] / length } else { 1.0 };
-            site.borders[2 * n + j] = share * site.scales[n + j];
+            jet.borders[2 * n + j] = share * jet.scales[n + j];
         }
     }
 }
 
 impl Condition for BranchSolver<'_> {
-    fn evaluate(&mut self, site: &mut Site, u: &[f64], equations: Equations) -> Option<()> {
-        let n = site.space.dimension();
-        self.kernel.solve(site, 0.0)?;
-        equations.by_auxiliary.copy_from_slice(&site.borders[..n]);
-        equations.rates.iter_mut().zip(&site.borders).for_each(|(rate, b)| *rate += u[u.len() - 1] * b);
-        let (push, second) = second_null_vector(&mut self.kernel, site, &site.borders[2 * n..]);
+    fn evaluate(&mut self, jet: &mut Jet, u: &[f64], equations: Equations) -> Option<()> {
+        let n = jet.space.dimension();
+        self.kernel.solve(jet, 0.0)?;
+        equations.by_auxiliary.copy_from_slice(&jet.borders[..n]);
+        equations.rates.iter_mut().zip(&jet.borders).for_each(|(rate, b)| *rate += u[u.len() - 1] * b);
+        let (push, second) = second_null_vector(&mut self.kernel, jet, &jet.borders[2 * n..]);
         equations.values.copy_from_slice(&[-self.kernel.g(), push]);
         for (row, direction) in equations.gradients.iter_mut().zip([self.kernel.v(), &second]) {
-            let gradient = site.real_gradient(self.kernel.w(), direction);
+            let gradient = jet.real_gradient(self.kernel.w(), direction);
             row[..gradient.len()].copy_from_slice(&gradient);
         }
         Some(())
     }
 
-    fn renew(&mut self, site: &mut Site, node: &Node) -> Option<()> {
-        Condition::renew(&mut self.kernel, site, node)?;
-        self.renew_direction(site);
+    fn renew(&mut self, jet: &mut Jet, node: &Node) -> Option<()> {
+        Condition::renew(&mut self.kernel, jet, node)?;
+        self.renew_direction(jet);
         Some(())
     }
 
-    fn tests(&mut self, site: &mut Site, others: Option<&Eigenvalues>) -> [Reading; 3] {
-        let mut tests = self.kernel.tests(site, others);
+    fn tests(&mut self, jet: &mut Jet, others: Option<&Eigenvalues>) -> [Reading; 3] {
+        let mut tests = self.kernel.tests(jet, others);
         if tests[1].signal() == 0.0 {
-            let mode = mode(&self.kernel, site);
+            let mode = mode(&self.kernel, jet);
             // The odd power keeps the pole at a double zero eigenvalue from passing for a zero.
             let factor = tests[0].value.powi(3);
-            let value = cusp_coefficient(site.taylor(), &mode).map_or(f64::NAN, |c| c * factor);
-            tests[2] = Reading { value, noise: 1e-14 * site.space.rate * factor.abs() };
+            let value = cusp_coefficient(jet.taylor(), &mode).map_or(f64::NAN, |c| c * factor);
+            tests[2] = Reading { value, noise: 1e-14 * jet.space.rate * factor.abs() };
         }
         tests
     }
 
-    fn mode(&mut self, site: &mut Site, u: &[f64]) -> Option<Mode<f64>> {
-        self.kernel.mode(site, u)
+    fn mode(&mut self, jet: &mut Jet, u: &[f64]) -> Option<Mode<f64>> {
+        self.kernel.mode(jet, u)
     }
 }
 
@@ -97,24 +97,24 @@ pub(crate) struct Crossing {
 }
 
 /// Solves the algebraic branching equation `a11 α² + 2 a12 α β + a22 β² = 0` (Keller, 1977) for
-/// branches over `parameter`, at a site whose borders are generic.
-pub(crate) fn crossing(site: &mut Site, parameter: usize) -> Option<Crossing> {
-    let mut kernel = fresh_kernel(site)?;
-    let (v, w) = unit_vectors(&kernel, site);
-    let axis: Vector<f64> = (0..site.space.axes.len()).map(|j| f64::from(j == parameter)).collect();
-    let unit = |site: &Site, direction: Point| -> Point {
-        let length = site.length(direction.iter().copied());
+/// branches over `parameter`, at a jet whose borders are generic.
+pub(crate) fn crossing(jet: &mut Jet, parameter: usize) -> Option<Crossing> {
+    let mut kernel = fresh_kernel(jet)?;
+    let (v, w) = unit_vectors(&kernel, jet);
+    let axis: Vector<f64> = (0..jet.space.axes.len()).map(|j| f64::from(j == parameter)).collect();
+    let unit = |jet: &Jet, direction: Point| -> Point {
+        let length = jet.length(direction.iter().copied());
         direction.iter().map(|entry| entry / length).collect()
     };
     let first: Point = v.iter().copied().chain(axis.iter().map(|_| 0.0)).collect();
-    let second = second_null_vector(&mut kernel, site, &axis).1;
-    let second = unit(site, Point::from_slice(&second));
-    let gradient = site.real_gradient(&w, &first);
+    let second = second_null_vector(&mut kernel, jet, &axis).1;
+    let second = unit(jet, Point::from_slice(&second));
+    let gradient = jet.real_gradient(&w, &first);
     let (a11, a12, a22) =
-        (dot(&gradient, &first), dot(&gradient, &second), dot(&site.real_gradient(&w, &second), &second));
+        (dot(&gradient, &first), dot(&gradient, &second), dot(&jet.real_gradient(&w, &second), &second));
     let root = -a12 - (a12 * a12 - a11 * a22).sqrt().copysign(a12);
     let direction = |(alpha, beta): (f64, f64)| {
-        unit(site, first.iter().zip(&second).map(|(a, b)| alpha * a + beta * b).collect())
+        unit(jet, first.iter().zip(&second).map(|(a, b)| alpha * a + beta * b).collect())
     };
     let directions: Vec<Point> =
         if root.is_normal() { [(root, a11), (a22, root)].map(direction).into() } else { Vec::new() };
@@ -122,7 +122,7 @@ pub(crate) fn crossing(site: &mut Site, parameter: usize) -> Option<Crossing> {
         speeds: directions.iter().map(|direction| dot(&gradient, direction) / dot(&w, &v)).collect(),
         directions,
         pitchfork: a11.abs() <= NEGLIGIBLE * a12.abs(),
-        curvature: site.dual_length(gradient),
+        curvature: jet.dual_length(gradient),
         basis: [first, second],
     })
 }

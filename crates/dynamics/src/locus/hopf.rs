@@ -8,12 +8,12 @@
 use bifurc_algebra::{Complex, Real, Vector, dot};
 
 use super::fold::NEGLIGIBLE;
-use super::site::complex;
-use super::{Condition, Equations, Kernel, Reading, Site};
+use super::jet::complex;
+use super::{Condition, Equations, Jet, Kernel, Reading};
 use crate::Space;
-use crate::continuation::Node;
 use crate::equilibria::Eigenvalues;
 use crate::normal_form::{JordanChain, Mode, bogdanov_takens, cubic_coefficient};
+use bifurc_continuation::Node;
 
 /// The complex step, relative to the model's rates.
 const TINY: f64 = 1e-20;
@@ -30,36 +30,36 @@ impl<'a> HopfSolver<'a> {
         Self { kernel: Kernel::new(space), omega: 0.0, double_zero }
     }
 
-    fn solve(&mut self, site: &Site, kappa: f64) -> Option<()> {
-        self.omega = kappa.max(0.0).sqrt().max(TINY * site.space.rate);
-        self.kernel.solve(site, Complex::imaginary(self.omega))
+    fn solve(&mut self, jet: &Jet, kappa: f64) -> Option<()> {
+        self.omega = kappa.max(0.0).sqrt().max(TINY * jet.space.rate);
+        self.kernel.solve(jet, Complex::imaginary(self.omega))
     }
 
-    /// The solver at a site whose borders are generic.
-    fn fresh(site: &mut Site<'a>, omega: f64) -> Option<Self> {
-        let mut solver = Self::new(site.space, omega == 0.0);
-        solver.solve(site, omega * omega)?;
-        solver.kernel.renew(site, |entry| entry.re)?;
-        solver.solve(site, omega * omega).map(|()| solver)
+    /// The solver at a jet whose borders are generic.
+    fn fresh(jet: &mut Jet<'a>, omega: f64) -> Option<Self> {
+        let mut solver = Self::new(jet.space, omega == 0.0);
+        solver.solve(jet, omega * omega)?;
+        solver.kernel.renew(jet, |entry| entry.re)?;
+        solver.solve(jet, omega * omega).map(|()| solver)
     }
 
-    /// The eigenvectors of `iω` at a site whose borders are generic.
-    pub fn mode_at(site: &mut Site<'a>, omega: f64) -> Option<Mode<f64>> {
-        Self::fresh(site, omega)?.last_mode(site)
+    /// The eigenvectors of `iω` at a jet whose borders are generic.
+    pub fn mode_at(jet: &mut Jet<'a>, omega: f64) -> Option<Mode<f64>> {
+        Self::fresh(jet, omega)?.last_mode(jet)
     }
 
-    fn last_mode(&self, site: &Site) -> Option<Mode<f64>> {
-        let length = site.length(self.kernel.v().iter().map(|v| v.abs()));
+    fn last_mode(&self, jet: &Jet) -> Option<Mode<f64>> {
+        let length = jet.length(self.kernel.v().iter().map(|v| v.abs()));
         let q: Vector<Complex> = self.kernel.v().iter().map(|&v| v / length).collect();
         let inverse = Complex::real(1.0) / dot(self.kernel.w(), &q);
         let p = self.kernel.w().iter().map(|&w| w * inverse).collect();
-        (self.omega > 2.0 * TINY * site.space.rate).then_some(Mode { omega: self.omega, q, p })
+        (self.omega > 2.0 * TINY * jet.space.rate).then_some(Mode { omega: self.omega, q, p })
     }
 
     /// The Jordan chain of a double zero, and `<p1, q1>` before it was normalised: zero at a triple zero.
-    fn last_chain(&self, site: &Site) -> (JordanChain<f64>, f64) {
+    fn last_chain(&self, jet: &Jet) -> (JordanChain<f64>, f64) {
         let (v, w) = (self.kernel.v(), self.kernel.w());
-        let (right, left) = (site.length(v.iter().map(|v| v.re)), site.dual_length(w.iter().map(|w| w.re)));
+        let (right, left) = (jet.length(v.iter().map(|v| v.re)), jet.dual_length(w.iter().map(|w| w.re)));
         let q0: Vector<f64> = v.iter().map(|v| v.re / right).collect();
         let q1: Vector<f64> = v.iter().map(|v| v.im / (self.omega * right)).collect();
         let overlap = w.iter().zip(&q1).map(|(w, q1)| w.re * q1).sum::<f64>();
@@ -75,9 +75,9 @@ impl<'a> HopfSolver<'a> {
 
     /// `Re G21` without its poles: `ω²` removes the one at a BT point, and the smallest other eigenvalue,
     /// signed like the determinant, the one at a zero-Hopf point.
-    fn bautin_test(&self, site: &mut Site, others: &Eigenvalues) -> Option<Reading> {
-        let (mode, rate) = (self.last_mode(site)?, site.space.rate);
-        let g21 = cubic_coefficient(site.taylor(), &mode)?;
+    fn bautin_test(&self, jet: &mut Jet, others: &Eigenvalues) -> Option<Reading> {
+        let (mode, rate) = (self.last_mode(jet)?, jet.space.rate);
+        let g21 = cubic_coefficient(jet.taylor(), &mode)?;
         let smallest = others.0.iter().map(|value| value.abs()).fold(rate, f64::min);
         let factor = self.omega * self.omega * smallest;
         let sign = if others.unstable().is_multiple_of(2) { 1.0 } else { -1.0 };
@@ -88,9 +88,9 @@ impl<'a> HopfSolver<'a> {
     }
 }
 
-/// The Jordan chain at a site whose borders are generic, with `q0` of unit length in scaled units.
-pub(crate) fn jordan_chain(site: &mut Site) -> Option<JordanChain<f64>> {
-    Some(HopfSolver::fresh(site, 0.0)?.last_chain(site).0)
+/// The Jordan chain at a jet whose borders are generic, with `q0` of unit length in scaled units.
+pub(crate) fn jordan_chain(jet: &mut Jet) -> Option<JordanChain<f64>> {
+    Some(HopfSolver::fresh(jet, 0.0)?.last_chain(jet).0)
 }
 
 /// The two equations, from the kernel's `g`, `v` and `w` at `iω` and the gradient `slopes` of `wᵀ A v`. Writes
@@ -116,12 +116,12 @@ pub(super) fn hopf_equations<R: Real>(
 }
 
 impl Condition for HopfSolver<'_> {
-    fn evaluate(&mut self, site: &mut Site, u: &[f64], equations: Equations) -> Option<()> {
+    fn evaluate(&mut self, jet: &mut Jet, u: &[f64], equations: Equations) -> Option<()> {
         let last = u.len() - 1;
-        self.solve(site, u[last])?;
+        self.solve(jet, u[last])?;
         let (v, w) = (self.kernel.v(), self.kernel.w());
         let values =
-            hopf_equations(self.omega, self.kernel.g(), [v, w, site.gradient(w, v)], equations.gradients);
+            hopf_equations(self.omega, self.kernel.g(), [v, w, jet.gradient(w, v)], equations.gradients);
         for ((target, value), gradient) in equations.values.iter_mut().zip(values).zip(equations.gradients) {
             // Neutral saddles are never followed, but a Newton step may land among them.
             *target = value + u[last].min(0.0) * gradient[last];
@@ -129,19 +129,19 @@ impl Condition for HopfSolver<'_> {
         Some(())
     }
 
-    fn renew(&mut self, site: &mut Site, node: &Node) -> Option<()> {
-        self.solve(site, node.u[node.u.len() - 1])?;
-        self.kernel.renew(site, |entry| entry.re)
+    fn renew(&mut self, jet: &mut Jet, node: &Node) -> Option<()> {
+        self.solve(jet, node.u[node.u.len() - 1])?;
+        self.kernel.renew(jet, |entry| entry.re)
     }
 
-    fn tests(&mut self, site: &mut Site, others: Option<&Eigenvalues>) -> [Reading; 3] {
+    fn tests(&mut self, jet: &mut Jet, others: Option<&Eigenvalues>) -> [Reading; 3] {
         if !self.double_zero {
-            let bautin = others.and_then(|others| self.bautin_test(site, others));
+            let bautin = others.and_then(|others| self.bautin_test(jet, others));
             return [Reading::NONE, bautin.unwrap_or(Reading::NONE), Reading::NONE];
         }
-        let (chain, overlap) = self.last_chain(site);
-        let [a, b] = bogdanov_takens(site.taylor(), &chain);
-        let rate = site.space.rate;
+        let (chain, overlap) = self.last_chain(jet);
+        let [a, b] = bogdanov_takens(jet.taylor(), &chain);
+        let rate = jet.space.rate;
         let reading = |value: f64, unit: f64, factor: f64| Reading {
             value: value * factor,
             noise: 1e-12 * unit * factor.abs(),
@@ -153,8 +153,8 @@ impl Condition for HopfSolver<'_> {
         ]
     }
 
-    fn mode(&mut self, site: &mut Site, u: &[f64]) -> Option<Mode<f64>> {
-        self.solve(site, u[u.len() - 1])?;
-        self.last_mode(site)
+    fn mode(&mut self, jet: &mut Jet, u: &[f64]) -> Option<Mode<f64>> {
+        self.solve(jet, u[u.len() - 1])?;
+        self.last_mode(jet)
     }
 }

@@ -2,11 +2,11 @@
 
 use bifurc_algebra::Vector;
 
-use super::Site;
+use super::Jet;
 use crate::Space;
 use crate::linalg::{Bordered, Entry};
 
-/// With `M = [[A - λ, b], [cᵀ, 0]]` for the site's real borders `b` and `c`, the solutions of
+/// With `M = [[A - λ, b], [cᵀ, 0]]` for the jet's real borders `b` and `c`, the solutions of
 /// `M [v; g] = [0; 1]` and `Mᵀ [w; g] = [0; 1]`. Then `g` vanishes exactly where `λ` is an eigenvalue,
 /// `v` and `w` are its eigenvectors there, and `dg = -wᵀ d(A - λ) v`.
 pub(crate) struct Kernel<'a, T> {
@@ -23,20 +23,16 @@ impl<'a, T: Entry> Kernel<'a, T> {
         Self { matrix: Bordered::new(space.field.pattern(), 1), right: vector.clone(), left: vector, scales }
     }
 
-    pub fn solve(&mut self, site: &Site, shift: T) -> Option<()> {
+    pub fn solve(&mut self, jet: &Jet, shift: T) -> Option<()> {
         let n = self.right.len() - 1;
-        self.matrix
-            .column_mut(0)
-            .iter_mut()
-            .zip(&site.borders[..n])
-            .for_each(|(entry, &b)| *entry = b.into());
+        self.matrix.column_mut(0).iter_mut().zip(&jet.borders[..n]).for_each(|(entry, &b)| *entry = b.into());
         self.matrix
             .row_mut(0)
             .iter_mut()
-            .zip(&site.borders[n..2 * n])
+            .zip(&jet.borders[n..2 * n])
             .for_each(|(entry, &c)| *entry = c.into());
-        self.scales[..n].copy_from_slice(&site.scales[..n]);
-        self.matrix.factor(site.linear.jacobian(), shift, &self.scales).then_some(())?;
+        self.scales[..n].copy_from_slice(&jet.scales[..n]);
+        self.matrix.factor(jet.linear.jacobian(), shift, &self.scales).then_some(())?;
         for vector in [&mut self.right, &mut self.left] {
             vector.fill(0.0.into());
             vector[n] = 1.0.into();
@@ -66,14 +62,14 @@ impl<'a, T: Entry> Kernel<'a, T> {
     }
 
     /// Makes the borders the real parts of the null vectors, of unit length in scaled units.
-    pub fn renew(&self, site: &mut Site, real: impl Fn(&T) -> f64) -> Option<()> {
+    pub fn renew(&self, jet: &mut Jet, real: impl Fn(&T) -> f64) -> Option<()> {
         let n = self.right.len() - 1;
         let (right, left) =
-            (site.length(self.v().iter().map(&real)), site.dual_length(self.w().iter().map(&real)));
+            (jet.length(self.v().iter().map(&real)), jet.dual_length(self.w().iter().map(&real)));
         (right.is_normal() && left.is_normal()).then(|| {
-            for (i, scale) in site.scales[..n].iter().enumerate() {
-                site.borders[i] = real(&self.left[i]) * scale * scale / left;
-                site.borders[n + i] = real(&self.right[i]) / (scale * scale * right);
+            for (i, scale) in jet.scales[..n].iter().enumerate() {
+                jet.borders[i] = real(&self.left[i]) * scale * scale / left;
+                jet.borders[n + i] = real(&self.right[i]) / (scale * scale * right);
             }
         })
     }

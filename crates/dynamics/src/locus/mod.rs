@@ -9,25 +9,28 @@ mod border;
 mod branch;
 mod fold;
 mod hopf;
+mod jet;
 mod kernel;
 mod lanes;
-mod site;
 mod system;
 mod taylor;
 
+use std::fmt;
+
 use bifurc_algebra::{Complex, Vector};
 
-pub(crate) use branch::{Crossing, crossing};
+pub(crate) use branch::{BranchSolver, Crossing, crossing};
 pub(crate) use fold::{transversality, zero_mode};
 pub(crate) use hopf::{HopfSolver, jordan_chain};
+pub(crate) use jet::Jet;
 pub(crate) use kernel::Kernel;
-pub(crate) use lanes::{LaneSite, LaneSystem};
-pub(crate) use site::Site;
-pub(crate) use system::{Locus, Sample, SteadySystem};
+pub(crate) use lanes::{LaneJet, LaneSystem};
+pub(crate) use system::{Sample, SteadySystem};
 
-use crate::continuation::Node;
+use crate::Space;
 use crate::equilibria::Eigenvalues;
 use crate::normal_form::Mode;
+use bifurc_continuation::Node;
 
 /// What the points of a curve are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,30 +44,71 @@ pub enum Kind {
     Border(usize),
 }
 
-impl Kind {
-    /// The equations besides `f = 0`.
-    fn conditions(self) -> usize {
-        match self {
-            Self::Equilibrium => 0,
-            Self::Fold | Self::Border(_) => 1,
-            Self::Hopf | Self::Branch | Self::Bt => 2,
-        }
-    }
+/// The equations of a kind of point.
+pub(crate) struct Definition {
+    /// How many there are besides `f = 0`.
+    pub conditions: usize,
+    pub condition: for<'a> fn(&'a Space<'a>, &Locus) -> Box<dyn Condition + 'a>,
+    pub auxiliary: Option<Auxiliary>,
+    /// The eigenvalues that they prescribe.
+    pub critical: Critical,
+    /// Whether its curves are searched for special points.
+    pub is_watched: bool,
+}
 
-    pub(crate) fn has_auxiliary(self) -> bool {
-        self.conditions() == 2
-    }
+/// The unknown that follows the point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Auxiliary {
+    /// `κ = ω²`, which ends at zero.
+    Frequency,
+    /// `κ`, held at zero.
+    NoFrequency,
+    /// A term that is added to `f`, and is zero at a true point.
+    Unfolding,
+}
 
-    /// The eigenvalues that the kind prescribes, given the last unknown.
-    pub(crate) fn critical(self, last: f64) -> Vector<Complex> {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Critical {
+    None,
+    Zero,
+    /// `±i√κ`.
+    Pair,
+}
+
+impl Critical {
+    /// The eigenvalues, given the last unknown.
+    pub fn values(self, last: f64) -> Vector<Complex> {
         let omega = last.max(0.0).sqrt();
         match self {
-            Self::Equilibrium | Self::Border(_) => Vector::new(),
-            Self::Fold | Self::Branch => Vector::from_slice(&[Complex::default()]),
-            Self::Hopf | Self::Bt => {
-                Vector::from_slice(&[Complex::imaginary(omega), Complex::imaginary(-omega)])
-            }
+            Self::None => Vector::new(),
+            Self::Zero => Vector::from_slice(&[Complex::default()]),
+            Self::Pair => Vector::from_slice(&[Complex::imaginary(omega), Complex::imaginary(-omega)]),
         }
+    }
+}
+
+/// A kind of point, and the parameters that move. The others keep the values they start with.
+#[derive(Clone)]
+pub(crate) struct Locus {
+    pub kind: Kind,
+    pub definition: &'static Definition,
+    pub free: Vector<usize>,
+}
+
+impl Locus {
+    /// Whether its curves are plain branches of equilibria.
+    pub fn is_branch(&self) -> bool {
+        self.definition.conditions == 0
+    }
+
+    pub fn has(&self, auxiliary: Auxiliary) -> bool {
+        self.definition.auxiliary == Some(auxiliary)
+    }
+}
+
+impl fmt::Debug for Locus {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:?} over {:?}", self.kind, self.free)
     }
 }
 
@@ -100,36 +144,36 @@ impl Reading {
 }
 
 /// The conditions' values, their gradients by all unknowns, and `f` with its derivative by the auxiliary.
-struct Equations<'a> {
+pub(crate) struct Equations<'a> {
     rates: &'a mut [f64],
     by_auxiliary: &'a mut [f64],
     values: &'a mut [f64],
     gradients: &'a mut [Vec<f64>; 2],
 }
 
-/// The equations that a kind adds to `f = 0`. Every method finds `site` already moved to `u`.
-trait Condition: Send {
-    fn evaluate(&mut self, site: &mut Site, u: &[f64], equations: Equations) -> Option<()>;
+/// The equations that a kind adds to `f = 0`. Every method finds `jet` already moved to `u`.
+pub(crate) trait Condition: Send {
+    fn evaluate(&mut self, jet: &mut Jet, u: &[f64], equations: Equations) -> Option<()>;
 
-    /// Fits the site's borders to the null vectors at `node`, keeping their orientation.
-    fn renew(&mut self, _site: &mut Site, _node: &Node) -> Option<()> {
+    /// Fits the jet's borders to the null vectors at `node`, keeping their orientation.
+    fn renew(&mut self, _site: &mut Jet, _node: &Node) -> Option<()> {
         Some(())
     }
 
     /// The test functions in the order of [`Degeneracy::ALL`], right after `renew`.
-    fn tests(&mut self, _site: &mut Site, _others: Option<&Eigenvalues>) -> [Reading; 3] {
+    fn tests(&mut self, _site: &mut Jet, _others: Option<&Eigenvalues>) -> [Reading; 3] {
         [Reading::NONE; 3]
     }
 
     /// The critical eigenvectors, with `q` of unit length in the scaled state.
-    fn mode(&mut self, _site: &mut Site, _u: &[f64]) -> Option<Mode<f64>> {
+    fn mode(&mut self, _site: &mut Jet, _u: &[f64]) -> Option<Mode<f64>> {
         None
     }
 }
 
 /// An equilibrium branch has no condition.
 impl Condition for () {
-    fn evaluate(&mut self, _: &mut Site, _: &[f64], _: Equations) -> Option<()> {
+    fn evaluate(&mut self, _: &mut Jet, _: &[f64], _: Equations) -> Option<()> {
         Some(())
     }
 }

@@ -2,42 +2,29 @@
 
 use bifurc_algebra::{LANES, Lanes, Mask, Vector};
 
-use super::branch::BranchSolver;
-use super::site::generic;
-use super::{Condition, Equations, HopfSolver, Kernel, Kind, Reading, Site};
+use super::jet::generic;
+use super::{Auxiliary, Condition, Equations, Jet, Locus, Reading};
 use crate::Space;
-use crate::continuation::{Corrector, DefiningSystem, Limit, Node, Point};
 use crate::equilibria::Eigenvalues;
 use crate::field::LaneLinearizer;
 use crate::linalg::{Bordered, Spectrum};
 use crate::normal_form::Mode;
-
-/// A kind of point, and the parameters that move. The others keep the values they start with.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Locus {
-    pub kind: Kind,
-    pub free: Vector<usize>,
-}
-
-impl Locus {
-    pub fn new(kind: Kind, free: &[usize]) -> Self {
-        Self { kind, free: Vector::from_slice(free) }
-    }
-}
+use bifurc_continuation::{Corrector, DefiningSystem, Limit, Node, Point};
 
 /// A node with its test functions, and the borders from which work near it can resume.
 #[derive(Clone, Debug)]
 pub(crate) struct Sample {
     pub node: Node,
     pub borders: Point,
+    auxiliary_scale: f64,
     pub tests: [Reading; 3],
     /// The eigenvalues that the kind of curve does not prescribe.
     pub others: Option<Eigenvalues>,
 }
 
 pub(crate) struct SteadySystem<'a> {
-    pub site: Site<'a>,
-    pub kind: Kind,
+    pub jet: Jet<'a>,
+    pub locus: Locus,
     /// An ordinary size of the auxiliary unknown.
     pub auxiliary_scale: f64,
     /// The weight of each variable, such that a large system's state counts as much as a small one's.
@@ -54,23 +41,22 @@ pub(crate) struct SteadySystem<'a> {
 
 impl<'a> SteadySystem<'a> {
     pub fn new(space: &'a Space<'a>, locus: &Locus) -> Self {
-        let (n, kind) = (space.dimension(), locus.kind);
+        let (n, auxiliary) = (space.dimension(), locus.definition.auxiliary);
         let mut moving: Vector<usize> = locus.free.iter().map(|j| n + j).collect();
-        moving.extend(matches!(kind, Kind::Hopf | Kind::Branch).then_some(space.width()));
-        let condition: Box<dyn Condition> = match kind {
-            Kind::Equilibrium => Box::new(()),
-            Kind::Fold => Box::new(Kernel::<f64>::new(space)),
-            Kind::Hopf | Kind::Bt => Box::new(HopfSolver::new(space, kind == Kind::Bt)),
-            Kind::Branch => Box::new(BranchSolver { kernel: Kernel::new(space), free: locus.free.clone() }),
-            Kind::Border(face) => Box::new(space.field.face_equation(face).evaluator::<f64>(())),
-        };
-        let gradient = vec![0.0; space.width() + usize::from(kind.has_auxiliary())];
+        moving.extend(
+            auxiliary.filter(|&auxiliary| auxiliary != Auxiliary::NoFrequency).map(|_| space.width()),
+        );
+        let gradient = vec![0.0; space.width() + usize::from(auxiliary.is_some())];
         Self {
-            site: Site::new(space),
-            kind,
-            auxiliary_scale: if kind == Kind::Branch { space.rate } else { space.rate * space.rate },
+            jet: Jet::new(space),
+            locus: locus.clone(),
+            auxiliary_scale: if locus.has(Auxiliary::Unfolding) {
+                space.rate
+            } else {
+                space.rate * space.rate
+            },
             share: (2.0 / n as f64).sqrt().min(1.0),
-            condition,
+            condition: (locus.definition.condition)(space, locus),
             matrix: Bordered::new(space.field.pattern(), moving.len()),
             spectrum: None,
             gradients: [gradient.clone(), gradient],
@@ -82,26 +68,33 @@ impl<'a> SteadySystem<'a> {
 
     /// The ends of the ranges, and `κ = 0` where a Hopf curve meets a Bogdanov-Takens point.
     pub fn limits(&self) -> Vec<Limit> {
-        let space = self.site.space;
+        let space = self.jet.space;
         let limit = |&unknown: &usize| match space.axes.get(unknown - space.dimension()) {
             Some(axis) => Some(Limit { unknown, range: axis.range }),
-            None => (self.kind == Kind::Hopf).then_some(Limit { unknown, range: [0.0, f64::INFINITY] }),
+            None => (self.locus.has(Auxiliary::Frequency))
+                .then_some(Limit { unknown, range: [0.0, f64::INFINITY] }),
         };
         self.moving.iter().filter_map(limit).collect()
     }
 
+    /// A large change of an unknown, where it has `value`.
+    pub fn scale(&self, unknown: usize, value: f64) -> f64 {
+        let space = self.jet.space;
+        if unknown < space.width() { space.scale(unknown, value) } else { self.auxiliary_scale }
+    }
+
     /// Fits the borders to `u` from nothing, by inverse iteration.
     fn prime(&mut self, u: &[f64]) -> Option<Node> {
-        self.site.move_to(u)?;
-        let moves = |i: usize| i < self.site.space.dimension() || self.moving.contains(&i);
+        self.jet.move_to(u)?;
+        let moves = |i: usize| i < self.jet.space.dimension() || self.moving.contains(&i);
         let guess = |i: usize| {
-            self.site.scales.get(i).map_or(0.0, |scale| f64::from(moves(i)) * generic(i + 7) * scale)
+            self.jet.scales.get(i).map_or(0.0, |scale| f64::from(moves(i)) * generic(i + 7) * scale)
         };
         let node = Node { u: Point::from_slice(u), tangent: (0..u.len()).map(guess).collect() };
-        if self.kind != Kind::Equilibrium {
-            self.site.reset_borders();
-            self.condition.renew(&mut self.site, &node)?;
-            self.condition.renew(&mut self.site, &node)?;
+        if !self.locus.is_branch() {
+            self.jet.reset_borders();
+            self.condition.renew(&mut self.jet, &node)?;
+            self.condition.renew(&mut self.jet, &node)?;
         }
         Some(node)
     }
@@ -113,18 +106,16 @@ impl<'a> SteadySystem<'a> {
             node.tangent.iter_mut().zip(tangent.iter().chain(&[0.0])).for_each(|(entry, &t)| *entry = t);
         }
         corrector.correct(self, &mut node).then_some(())?;
-        let space = self.site.space;
         for limit in self.limits() {
             // A seed on a limit stays exactly on it.
             let i = limit.unknown;
-            let scale = if i < space.width() { space.scale(i, u[i]) } else { self.auxiliary_scale };
-            if limit.range.contains(&u[i]) && (node.u[i] - u[i]).abs() < 1e-11 * scale {
+            if limit.range.contains(&u[i]) && (node.u[i] - u[i]).abs() < 1e-11 * self.scale(i, u[i]) {
                 node.u[i] = u[i];
             }
         }
-        if self.kind == Kind::Hopf {
+        if self.locus.has(Auxiliary::Frequency) {
             let last = u.len() - 1;
-            let speed = self.site.length(node.tangent[..last].iter().copied());
+            let speed = self.jet.length(node.tangent[..last].iter().copied());
             let scale = node.u[last].abs() + (node.tangent[last] / speed).abs();
             self.auxiliary_scale = if scale.is_normal() { scale } else { self.auxiliary_scale };
         }
@@ -134,13 +125,14 @@ impl<'a> SteadySystem<'a> {
     /// Whether `node` solves the equations of a branch curve only by their unfolding, and so is no equilibrium.
     /// Curves of such points pass through double zeros.
     pub fn has_come_apart(&self, node: &Node) -> bool {
-        self.kind == Kind::Branch && node.u[self.site.space.width()].abs() > 1e-7 * self.site.space.rate
+        self.locus.has(Auxiliary::Unfolding)
+            && node.u[self.jet.space.width()].abs() > 1e-7 * self.jet.space.rate
     }
 
     /// Newton's method for a system with as many equations as unknowns: an isolated special point.
     pub fn polish(&mut self, u: &[f64]) -> Option<Point> {
         let mut u = self.prime(u)?.u;
-        if self.kind == Kind::Hopf && u[u.len() - 1] > 0.0 {
+        if self.locus.has(Auxiliary::Frequency) && u[u.len() - 1] > 0.0 {
             self.auxiliary_scale = u[u.len() - 1];
         }
         let mut step = vec![0.0; u.len() + 1];
@@ -160,26 +152,24 @@ impl<'a> SteadySystem<'a> {
 
     /// Evaluates the test functions at `node`, and fits the borders to it.
     pub fn sample(&mut self, node: Node) -> Sample {
-        let mut sample = Sample { node, borders: Point::new(), tests: [Reading::NONE; 3], others: None };
+        let mut sample = self.blank(node);
         let u = &sample.node.u;
-        if self.site.move_to(u).is_some() && !matches!(self.kind, Kind::Border(_)) {
-            sample.others = self.eigenvalues().map(|all| all.without(&self.kind.critical(u[u.len() - 1])));
-            if self.condition.renew(&mut self.site, &sample.node).is_some() {
-                sample.tests = self.condition.tests(&mut self.site, sample.others.as_ref());
+        if self.jet.move_to(u).is_some() && self.locus.definition.is_watched {
+            sample.others = self
+                .eigenvalues()
+                .map(|all| all.without(&self.locus.definition.critical.values(u[u.len() - 1])));
+            if self.condition.renew(&mut self.jet, &sample.node).is_some() {
+                sample.tests = self.condition.tests(&mut self.jet, sample.others.as_ref());
             }
         }
-        sample.borders = Point::from_slice(&self.site.borders);
+        sample.borders = Point::from_slice(&self.jet.borders);
         sample
     }
 
     /// The same for the steps of a track. On a branch of equilibria the eigenvalues are all that is tested and
     /// steer nothing, so they are left to [`Self::complete`].
     pub fn sample_step(&mut self, node: Node) -> Sample {
-        if self.defers() {
-            Sample { node, borders: Point::new(), tests: [Reading::NONE; 3], others: None }
-        } else {
-            self.sample(node)
-        }
+        if self.defers() { self.blank(node) } else { self.sample(node) }
     }
 
     /// Computes what [`Self::sample_step`] has left out, eight samples at a time.
@@ -187,7 +177,7 @@ impl<'a> SteadySystem<'a> {
         if !self.defers() {
             return;
         }
-        let field = self.site.space.field;
+        let field = self.jet.space.field;
         let (mut linear, mut points) = (LaneLinearizer::new(field), vec![Lanes::ZERO; field.symbols().len()]);
         for samples in samples.chunks_mut(LANES) {
             Lanes::gather(&mut points, |lane| &samples[lane.min(samples.len() - 1)].node.u);
@@ -203,41 +193,47 @@ impl<'a> SteadySystem<'a> {
         }
     }
 
+    fn blank(&self, node: Node) -> Sample {
+        let auxiliary_scale = self.auxiliary_scale;
+        Sample { node, borders: Point::new(), auxiliary_scale, tests: [Reading::NONE; 3], others: None }
+    }
+
     fn defers(&self) -> bool {
-        self.kind == Kind::Equilibrium && !self.site.space.field.pattern().is_large()
+        self.locus.is_branch() && !self.jet.space.field.pattern().is_large()
     }
 
-    pub fn resume_at(&mut self, sample: &Sample) {
-        self.site.borders.clear();
-        self.site.borders.extend_from_slice(&sample.borders);
+    pub fn resume(&mut self, sample: &Sample) {
+        self.auxiliary_scale = sample.auxiliary_scale;
+        self.jet.borders.clear();
+        self.jet.borders.extend_from_slice(&sample.borders);
     }
 
-    /// At the site's point.
+    /// At the jet's point.
     pub fn eigenvalues(&mut self) -> Option<Eigenvalues> {
-        let pattern = self.site.space.field.pattern();
-        Eigenvalues::of(&self.site.linear, self.spectrum.get_or_insert_with(|| Spectrum::new(pattern)))
+        let pattern = self.jet.space.field.pattern();
+        Eigenvalues::of(&self.jet.linear, self.spectrum.get_or_insert_with(|| Spectrum::new(pattern)))
     }
 
-    /// The critical eigenvectors at `u`, to which the site must have been moved.
+    /// The critical eigenvectors at `u`, to which the jet must have been moved.
     pub fn mode(&mut self, u: &[f64]) -> Option<Mode<f64>> {
-        self.condition.mode(&mut self.site, u)
+        self.condition.mode(&mut self.jet, u)
     }
 
     fn assemble(&mut self, u: &[f64], last_row: Option<&[f64]>, residual: &mut [f64]) -> Option<()> {
-        let (n, width) = (self.site.space.dimension(), self.site.space.width());
-        let conditions = self.kind.conditions();
-        self.site.move_to(u)?;
+        let (n, width) = (self.jet.space.dimension(), self.jet.space.width());
+        let conditions = self.locus.definition.conditions;
+        self.jet.move_to(u)?;
         let (rates, values) = residual.split_at_mut(n);
-        rates.copy_from_slice(self.site.linear.rates());
+        rates.copy_from_slice(self.jet.linear.rates());
         let (values, by_auxiliary, gradients) =
             (&mut values[..conditions], &mut self.by_auxiliary, &mut self.gradients);
-        self.condition.evaluate(&mut self.site, u, Equations { rates, by_auxiliary, values, gradients })?;
-        self.scales[..n].copy_from_slice(&self.site.scales[..n]);
+        self.condition.evaluate(&mut self.jet, u, Equations { rates, by_auxiliary, values, gradients })?;
+        self.scales[..n].copy_from_slice(&self.jet.scales[..n]);
         for (border, &unknown) in self.moving.iter().enumerate() {
             let column =
-                if unknown < width { self.site.linear.by_parameter(unknown - n) } else { &self.by_auxiliary };
+                if unknown < width { self.jet.linear.by_parameter(unknown - n) } else { &self.by_auxiliary };
             self.matrix.column_mut(border).copy_from_slice(column);
-            self.scales[n + border] = self.site.scales.get(unknown).copied().unwrap_or(self.auxiliary_scale);
+            self.scales[n + border] = self.jet.scales.get(unknown).copied().unwrap_or(self.auxiliary_scale);
         }
         for (border, gradient) in
             self.gradients[..conditions].iter().map(Vec::as_slice).chain(last_row).enumerate()
@@ -246,12 +242,12 @@ impl<'a> SteadySystem<'a> {
             state.copy_from_slice(&gradient[..n]);
             corner.iter_mut().zip(&self.moving).for_each(|(entry, &unknown)| *entry = gradient[unknown]);
         }
-        self.matrix.factor(self.site.linear.jacobian(), 0.0, &self.scales).then_some(())
+        self.matrix.factor(self.jet.linear.jacobian(), 0.0, &self.scales).then_some(())
     }
 
     /// The largest error of an unknown relative to that unknown, with `deep` as in [`Space::fine_scale`].
     fn worst_share(&self, u: &[f64], error: &[f64], deep: bool) -> f64 {
-        let space = self.site.space;
+        let space = self.jet.space;
         let scale = |i: usize| {
             if i < space.width() {
                 space.fine_scale(i, u[i], deep)
@@ -265,7 +261,7 @@ impl<'a> SteadySystem<'a> {
 
     /// Solves for a right-hand side without gaps, and spreads the solution over all unknowns.
     fn solve_gathered(&mut self, b: &mut [f64]) {
-        let n = self.site.space.dimension();
+        let n = self.jet.space.dimension();
         self.matrix.solve(&mut b[..self.scales.len()]);
         let mut corner = [0.0; 4];
         corner[..self.moving.len()].copy_from_slice(&b[n..self.scales.len()]);
@@ -289,7 +285,7 @@ impl DefiningSystem for SteadySystem<'_> {
     }
 
     fn weights(&self, u: &[f64], weights: &mut [f64]) {
-        let (space, (point, auxiliary)) = (self.site.space, weights.split_at_mut(self.site.space.width()));
+        let (space, (point, auxiliary)) = (self.jet.space, weights.split_at_mut(self.jet.space.width()));
         for (i, (weight, &value)) in point.iter_mut().zip(u).enumerate() {
             *weight = if i < space.dimension() { self.share } else { 1.0 } / space.scale(i, value);
         }

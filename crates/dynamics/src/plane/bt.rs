@@ -2,7 +2,6 @@
 
 use super::slice::{CURVE_STEP, LINE_STEP, Slice, turning_points};
 use crate::diagram::assemble;
-use crate::locus::Locus;
 use crate::special::{Doubt, SpecialKind};
 use crate::survey::Network;
 use crate::track::Seed;
@@ -30,16 +29,16 @@ pub fn bt_curves(survey: &Survey, layout: &Layout) -> BtDiagram {
         let slice = Slice::new(survey, &lines, &turning, plane, Some((j, value)), &wanted);
         (j, value, slice.diagram(survey, &wanted, &layout))
     };
-    let planes = survey.each(across.chain(sides).collect(), search);
+    let planes = survey.space.context.each(across.chain(sides).collect(), search);
 
-    let mut network = Network::new(Locus::new(Kind::Bt, &[0, 1, 2]), CURVE_STEP);
+    let mut network = Network::new(Kind::Bt.locus(&[0, 1, 2]), CURVE_STEP);
     for special in planes
         .iter()
         .flat_map(|plane| &plane.2.special)
         .filter(|special| matches!(special.kind, SpecialKind::Bt))
     {
         let u = special.at.point.iter().copied().chain([0.0]).collect();
-        network.pending.push_back(Seed {
+        network.atlas.pending.push_back(Seed {
             u,
             tangent: None,
             certain: !special.doubts.contains(&Doubt::OnBranch),

@@ -21,7 +21,7 @@ pub fn regions(survey: &Survey, polylines: &[Vec<[f64; 2]>]) -> Vec<Region> {
     let to_square =
         |line: &Vec<[f64; 2]>| line.iter().map(|point| [0, 1].map(|j| axes[j].fraction(point[j]))).collect();
     let from_square = |point: [f64; 2]| [0, 1].map(|j| axes[j].at(point[j]));
-    survey.each(faces(&polylines.iter().map(to_square).collect::<Vec<_>>()), |face| {
+    survey.space.context.each(faces(&polylines.iter().map(to_square).collect::<Vec<_>>()), |face| {
         let sample = from_square(face.interior);
         let found = survey.search.at(&sample, Effort::Seeding);
         let eigenvalues =

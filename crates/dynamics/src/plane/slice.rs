@@ -1,12 +1,12 @@
 //! All curves in one plane of the parameters: seeded from lines, and then from each other.
 
-use crate::continuation::Point;
 use crate::diagram::assemble;
-use crate::locus::{Degeneracy, Locus};
-use crate::special::plane_seeds;
+use crate::kinds::plane_seeds;
+use crate::locus::Degeneracy;
 use crate::survey::{Line, Network};
 use crate::track::{Seed, Test};
 use crate::{Coverage, Diagram, Kind, Layout, Space, Survey};
+use bifurc_continuation::Point;
 
 /// The longest steps along the lines that seed curves, and along the curves themselves.
 pub(super) const LINE_STEP: f64 = 0.15;
@@ -51,7 +51,7 @@ impl Slice {
         let mut slice = Self { plane, networks: Vec::new(), coverage: Coverage::default() };
         lines.iter().for_each(|line| slice.coverage.note(space, &line.network, false));
         slice.coverage.lines = lines.len() + descents.len();
-        let tracks = lines.into_iter().chain(&descents).flat_map(|line| &line.network.tracks);
+        let tracks = lines.into_iter().chain(&descents).flat_map(|line| &line.network.atlas.tracks);
         let mut seeds: Vec<(Kind, Seed)> =
             tracks.flat_map(|track| plane_seeds(space, track, &plane)).collect();
         seeds.extend(turning.iter().map(|fold| (Kind::Fold, Seed { certain: false, ..Seed::exact(fold) })));
@@ -60,10 +60,10 @@ impl Slice {
             for (kind, seed) in
                 seeds.into_iter().filter(|&(kind, _)| !matches!(kind, Kind::Border(_)) || wanted(kind))
             {
-                slice.network(kind).pending.push_back(seed);
+                slice.network(kind).atlas.pending.push_back(seed);
             }
             let busy: Vec<&mut Network> =
-                slice.networks.iter_mut().filter(|network| !network.pending.is_empty()).collect();
+                slice.networks.iter_mut().filter(|network| !network.atlas.pending.is_empty()).collect();
             let grow = |network: &mut Network| {
                 network
                     .grow(space)
@@ -71,11 +71,11 @@ impl Slice {
                     .flat_map(|track| plane_seeds(space, track, &plane))
                     .collect::<Vec<_>>()
             };
-            seeds = survey.each(busy, grow).concat();
+            seeds = survey.space.context.each(busy, grow).concat();
             if seeds.is_empty() {
                 let around = survey.lines_around(&slice.new_corners(space, &mut corners), plane, LINE_STEP);
                 slice.coverage.lines += around.len();
-                let tracks = around.iter().flat_map(|line| &line.network.tracks);
+                let tracks = around.iter().flat_map(|line| &line.network.atlas.tracks);
                 seeds = tracks.flat_map(|track| plane_seeds(space, track, &plane)).collect();
             }
             if seeds.is_empty() {
@@ -89,9 +89,9 @@ impl Slice {
     fn new_corners(&self, space: &Space, known: &mut Vec<Point>) -> Vec<Point> {
         let before = known.len();
         let thresholds = self.networks.iter().filter(|network| network.locus.kind == Kind::Branch);
-        for event in thresholds.flat_map(|network| &network.tracks).flat_map(|track| &track.events) {
+        for event in thresholds.flat_map(|network| &network.atlas.tracks).flat_map(|track| &track.events) {
             let point = &event.sample.node.u;
-            let is_double = event.omega == 0.0
+            let is_double = event.name.omega == 0.0
                 && matches!(event.test, Test::Rank(_) | Test::Own(Degeneracy::Multiplicity));
             if is_double
                 && known.len() < MAX_CORNERS
@@ -106,7 +106,7 @@ impl Slice {
     fn network(&mut self, kind: Kind) -> &mut Network {
         let index = self.networks.partition_point(|network| network.locus.kind < kind);
         if self.networks.get(index).is_none_or(|network| network.locus.kind != kind) {
-            self.networks.insert(index, Network::new(Locus::new(kind, &self.plane), CURVE_STEP));
+            self.networks.insert(index, Network::new(kind.locus(&self.plane), CURVE_STEP));
         }
         &mut self.networks[index]
     }

@@ -8,7 +8,7 @@ use super::convention::{Convention, is_simple, rescale, speed};
 use super::describe::{dust, is_regular};
 use crate::equilibria::Eigenvalues;
 use crate::linalg::Spectrum;
-use crate::locus::{LaneSite, LaneSystem};
+use crate::locus::{LaneJet, LaneSystem};
 use crate::normal_form::{first_lyapunov, fold_coefficient};
 use crate::{Kind, Space};
 
@@ -35,18 +35,18 @@ impl<'a> LaneDescriber<'a> {
         let coefficient = vectorized(
             #[inline(always)]
             || {
-                system.site.sound = system.site.sound & self.is_inside(&system.site);
+                system.jet.sound = system.jet.sound & self.is_inside(&system.jet);
                 if system.kind == Kind::Equilibrium { Lanes::ZERO } else { self.coefficient(system) }
             },
         );
-        let (kind, omega, site) = (system.kind, system.omega(), &system.site);
-        let (wanted, mut done) = (site.sound & Mask::first(points.len()), Mask::NONE);
-        self.spectrum.compute_lanes(site.linear.jacobian(), wanted, &mut |lane, values, noise| {
+        let (kind, omega, jet) = (system.kind, system.omega(), &system.jet);
+        let (wanted, mut done) = (jet.sound & Mask::first(points.len()), Mask::NONE);
+        self.spectrum.compute_lanes(jet.linear.jacobian(), wanted, &mut |lane, values, noise| {
             let (at, omega) = (&mut points[lane], omega.0[lane]);
-            at.point.resize(site.point.len(), 0.0);
-            Lanes::scatter(&site.point, lane, &mut at.point);
+            at.point.resize(jet.point.len(), 0.0);
+            Lanes::scatter(&jet.point, lane, &mut at.point);
             let all = at.eigenvalues.insert(Eigenvalues::new(values, noise));
-            let others = all.without(&kind.critical(omega * omega));
+            let others = all.without(&system.critical.values(omega * omega));
             at.unstable = Some(others.unstable());
             if kind == Kind::Hopf {
                 (at.omega, at.l1) = (Some(omega), Some(coefficient.0[lane]));
@@ -62,15 +62,15 @@ impl<'a> LaneDescriber<'a> {
 
     /// The lanes that need no moving onto a face, a range or zero.
     #[inline(always)]
-    fn is_inside(&mut self, site: &LaneSite) -> Mask {
-        let (space, mut inside) = (site.space, Mask::ALL);
-        for &margin in self.margins.run(&site.point) {
+    fn is_inside(&mut self, jet: &LaneJet) -> Mask {
+        let (space, mut inside) = (jet.space, Mask::ALL);
+        for &margin in self.margins.run(&jet.point) {
             inside = inside & Lanes::ZERO.at_most(margin);
         }
-        for (i, &value) in site.point.iter().enumerate() {
+        for (i, &value) in jet.point.iter().enumerate() {
             inside = inside & (value.equals(0.0) | !dust(space, i, value));
         }
-        for (&p, axis) in site.point[space.dimension()..].iter().zip(&space.axes) {
+        for (&p, axis) in jet.point[space.dimension()..].iter().zip(&space.axes) {
             inside = inside & Lanes::from(axis.range[0]).at_most(p) & p.at_most(axis.range[1]);
         }
         inside
@@ -80,27 +80,27 @@ impl<'a> LaneDescriber<'a> {
     #[inline(always)]
     fn coefficient(&mut self, system: &mut LaneSystem) -> Lanes {
         let mut mode = system.mode();
-        let (site, undefined) = (&mut system.site, Lanes::from(f64::NAN));
-        let simple = is_simple(&mode, &site.scales);
-        let factor = self.convention.factor(&site.point, &site.scales, &mode.q);
+        let (jet, undefined) = (&mut system.jet, Lanes::from(f64::NAN));
+        let simple = is_simple(&mode, &jet.scales);
+        let factor = self.convention.factor(&jet.point, &jet.scales, &mode.q);
         rescale(&mut mode, factor);
         if system.kind == Kind::Fold {
-            let a = fold_coefficient(site, &mode);
-            site.sound = site.sound & simple & a.finite();
+            let a = fold_coefficient(jet, &mode);
+            jet.sound = jet.sound & simple & a.finite();
             return a;
         }
-        let (n, gradient) = (mode.q.len(), Vector::from_slice(site.gradient(&mode.p, &mode.q)));
+        let (n, gradient) = (mode.q.len(), Vector::from_slice(jet.gradient(&mode.p, &mode.q)));
         let mut push = Vector::from_elem(Complex::default(), n);
         self.speeds.clear();
         for entry in n..gradient.len() {
-            for (target, &slope) in push.iter_mut().zip(site.linear.by_parameter(entry - n)) {
+            for (target, &slope) in push.iter_mut().zip(jet.linear.by_parameter(entry - n)) {
                 *target = slope.into();
             }
-            self.speeds.push(speed(site, &gradient, entry, &mut push).unwrap_or(undefined));
-            site.sound = site.sound & self.speeds[entry - n].finite();
+            self.speeds.push(speed(jet, &gradient, entry, &mut push).unwrap_or(undefined));
+            jet.sound = jet.sound & self.speeds[entry - n].finite();
         }
-        let l1 = if site.sound.any() { first_lyapunov(site, &mode).unwrap_or(undefined) } else { undefined };
-        site.sound = site.sound & l1.finite();
+        let l1 = if jet.sound.any() { first_lyapunov(jet, &mode).unwrap_or(undefined) } else { undefined };
+        jet.sound = jet.sound & l1.finite();
         l1
     }
 }

@@ -1,10 +1,11 @@
 //! Listing once each point that several tracks have found.
 
-use super::classify::bogdanov_takens;
-use super::singular::is_semisimple;
-use super::{Branching, Describer, Doubt, Meeting, Special, SpecialKind};
-use crate::Kind;
+use nalgebra::DMatrix;
+
+use super::{Branching, Describer, Doubt, Meeting, Special, SpecialKind, bogdanov_takens};
+use crate::locus::Jet;
 use crate::track::{End, Track};
+use crate::{Kind, Space};
 
 /// Two findings closer than this, in scaled units, are one point.
 const SAME: f64 = 1e-6;
@@ -93,7 +94,22 @@ fn name_double_zero(describer: &mut Describer, special: Special, tracks: &[&Trac
     {
         return special;
     }
-    let Some(mut renamed) = bogdanov_takens(describer, None, &special.at.point) else { return special };
+    let Some(mut renamed) = bogdanov_takens(describer, &special.at.point) else { return special };
     renamed.doubts.push(Doubt::OnBranch);
     Special { on: vec![Kind::Hopf, Kind::Branch], ..renamed }
+}
+
+/// Whether a double zero eigenvalue at `u` has two eigenvectors, as where two species can begin to invade. Large
+/// systems are not examined.
+fn is_semisimple(space: &Space, u: &[f64]) -> bool {
+    let (n, pattern) = (space.dimension(), space.field.pattern());
+    let Some(jet) = Jet::at(space, u).filter(|_| !pattern.is_large()) else { return false };
+    let mut scaled = DMatrix::zeros(n, n);
+    for row in 0..n {
+        for (at, column) in pattern.row(row) {
+            scaled[(row, column)] = jet.linear.jacobian()[at] * jet.scales[column] / jet.scales[row];
+        }
+    }
+    let svd = scaled.try_svd(false, false, f64::EPSILON, 1000);
+    svd.is_some_and(|svd| svd.singular_values.iter().filter(|&&value| value < 1e-7 * space.rate).count() > 1)
 }

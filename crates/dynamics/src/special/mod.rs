@@ -1,27 +1,24 @@
 //! Points of curves with their figures, and special points with their normal forms.
 
-mod classify;
+mod codimension_two;
 mod convention;
 mod describe;
+mod draft;
 mod lanes;
 mod merge;
-mod seeds;
-mod singular;
-mod steady;
 
 use bifurc_algebra::Vector;
 
-pub(crate) use classify::classify;
-pub(crate) use describe::Describer;
+pub(crate) use codimension_two::{bautin, bogdanov_takens, cusp, two_pairs, zero_and_pair};
+pub(crate) use describe::{Describer, finite, is_regular};
+pub(crate) use draft::Draft;
 pub(crate) use lanes::LaneDescriber;
 pub(crate) use merge::merge;
-pub(crate) use seeds::{offshoots, plane_seeds};
-pub(crate) use singular::is_crossing;
 
 use crate::Kind;
-use crate::continuation::Point;
 use crate::equilibria::Eigenvalues;
 use crate::normal_form::{DoubleHopf, Mode, ZeroHopf};
+use bifurc_continuation::Point;
 
 /// A point of a curve. A figure is `None` where it does not apply or is undefined.
 #[derive(Clone, Debug, Default)]

@@ -4,9 +4,9 @@
 //! regular at it, so none can be started from it, and a short one may cross no line of the grid.
 
 use super::{Line, Survey};
-use crate::continuation::Point;
 use crate::equilibria::Effort;
 use crate::track::Seed;
+use bifurc_continuation::Point;
 
 /// How far from the point the lines pass, in scaled units. They differ, so as to miss any diagonal.
 const OFFSETS: [f64; 2] = [0.011, -0.007];
@@ -29,11 +29,11 @@ impl Survey<'_> {
             let found = self.search.at(&parameters, Effort::Seeding);
             plane.map(|parameter| {
                 let mut line = Line::new(parameter, &parameters, largest_step);
-                line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
+                line.network.atlas.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
                 line.network.grow(space);
                 line
             })
         };
-        self.each(corners, cross).into_iter().flatten().collect()
+        self.space.context.each(corners, cross).into_iter().flatten().collect()
     }
 }

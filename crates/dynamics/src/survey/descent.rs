@@ -4,9 +4,9 @@
 //! line, further lines are drawn at right angles, for as long as they get nearer still.
 
 use super::{Line, Survey};
-use crate::continuation::Point;
 use crate::locus::Sample;
-use crate::track::{Seed, Track, Walker};
+use crate::track::{Seed, Track, tracer};
+use bifurc_continuation::Point;
 
 const MAX_DESCENTS: usize = 48;
 const MAX_TURNS: usize = 16;
@@ -31,8 +31,12 @@ impl Survey<'_> {
     pub(crate) fn descents(&self, lines: &[&Line], plane: [usize; 2], largest_step: f64) -> Vec<Line> {
         let mut starts = Vec::new();
         for line in lines {
-            for (track, family) in
-                line.network.tracks.iter().flat_map(|track| [(track, Family::Pairs), (track, Family::Real)])
+            for (track, family) in line
+                .network
+                .atlas
+                .tracks
+                .iter()
+                .flat_map(|track| [(track, Family::Pairs), (track, Family::Real)])
             {
                 starts.extend(
                     self.approaches(track, family).into_iter().map(|approach| (line.parameter(), approach)),
@@ -45,7 +49,7 @@ impl Survey<'_> {
             for _ in 0..MAX_TURNS {
                 parameter = plane[0] + plane[1] - parameter;
                 let mut line = Line::new(parameter, &approach.point[self.space.dimension()..], largest_step);
-                line.network.pending.push_back(Seed { certain: false, ..Seed::exact(&approach.point) });
+                line.network.atlas.pending.push_back(Seed { certain: false, ..Seed::exact(&approach.point) });
                 let track = line.network.grow(&self.space).first()?;
                 let next = self
                     .approaches(track, approach.family)
@@ -59,7 +63,7 @@ impl Survey<'_> {
             }
             None
         };
-        self.each(starts, descend).into_iter().flatten().collect()
+        self.space.context.each(starts, descend).into_iter().flatten().collect()
     }
 
     /// The local minima, away from special points, of a family's distance from the imaginary axis.
@@ -78,18 +82,17 @@ impl Survey<'_> {
         let dips = gaps.windows(3).enumerate().filter(|&(first, gaps)| {
             gaps[1] < (1.0 - 1e-6) * gaps[0] && gaps[1] <= gaps[2] && is_quiet(first)
         });
-        let mut walker = None;
+        let mut lazy = None;
         let bottom = |(first, gaps): (usize, &[f64])| {
-            let walker = walker.get_or_insert_with(|| Walker::new(&self.space, &track.locus));
-            let samples = &track.samples[first..];
-            let [left, right] =
-                [0, 1].map(|k| walker.segment(&samples[k].node, &samples[k + 1].node).length());
+            let tracer = lazy.get_or_insert_with(|| tracer(&self.space, &track.locus));
+            let steps = [track.step(first)?, track.step(first + 1)?];
+            let [left, right] = steps.map(|step| tracer.segment(step).length());
             // The vertex of the parabola through the three gaps, measured from the middle sample.
             let (down, up) = ((gaps[0] - gaps[1]) / left, (gaps[2] - gaps[1]) / right);
             let vertex = 0.5 * (down * right - up * left) / (down + up);
             let (step, s) = if vertex < 0.0 { (0, 1.0 + vertex / left) } else { (1, vertex / right) };
-            let node = walker.point_between(&samples[step], &samples[step + 1], s)?;
-            let sample = walker.system.sample(node);
+            let node = tracer.node_at(steps[step], s)?;
+            let sample = tracer.problem.system.sample(node);
             Some(Approach { family, gap: gap(&sample).min(gaps[1]), point: sample.node.u })
         };
         dips.filter_map(bottom).collect()

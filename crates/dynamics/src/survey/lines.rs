@@ -1,8 +1,7 @@
 //! The branches of equilibria along the lines of the grid.
 
 use super::{Network, Survey, product};
-use crate::locus::Locus;
-use crate::track::{Seed, Walker};
+use crate::track::{Seed, tracer};
 use crate::{Axis, Kind};
 
 /// How often branches are handed from line to line.
@@ -19,7 +18,7 @@ impl Line {
     pub fn new(parameter: usize, through: &[f64], largest_step: f64) -> Self {
         let mut fixed = through.to_vec();
         fixed[parameter] = f64::NAN;
-        Self { fixed, network: Network::new(Locus::new(Kind::Equilibrium, &[parameter]), largest_step) }
+        Self { fixed, network: Network::new(Kind::Equilibrium.locus(&[parameter]), largest_step) }
     }
 
     pub fn parameter(&self) -> usize {
@@ -48,7 +47,7 @@ impl Survey<'_> {
         nodes.sort_by_key(|node| ends(&node.0));
         for (parameters, found) in nodes {
             for line in lines.iter_mut().filter(|line| line.passes(parameters)) {
-                line.network.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
+                line.network.atlas.pending.extend(found.points.iter().map(|point| Seed::exact(point)));
             }
         }
         // Where every node's search is complete, one line has nothing to tell another.
@@ -56,22 +55,22 @@ impl Survey<'_> {
         let mut unsearched = Some(lines.iter().map(|line| line.fixed.clone()).collect::<Vec<_>>());
         for _ in 0..MAX_ROUNDS {
             let busy: Vec<&mut Line> =
-                lines.iter_mut().filter(|line| !line.network.pending.is_empty()).collect();
+                lines.iter_mut().filter(|line| !line.network.atlas.pending.is_empty()).collect();
             if busy.is_empty() && unsearched.is_none() {
                 break;
             }
             let (handed, turning) = rayon::join(
-                || self.each(busy, |line| self.grow_line(line, exchange)),
+                || self.space.context.each(busy, |line| self.grow_line(line, exchange)),
                 || unsearched.take().map(|lines| self.turning_seeds(&lines)),
             );
             for (index, seeds) in turning.into_iter().flatten() {
-                lines[index].network.pending.extend(seeds);
+                lines[index].network.atlas.pending.extend(seeds);
             }
             for (parameter, seed) in handed.into_iter().flatten() {
                 let others = lines.iter_mut().filter(|line| {
                     line.parameter() != parameter && line.passes(&seed.u[self.space.dimension()..])
                 });
-                others.for_each(|line| line.network.pending.push_back(seed.clone()));
+                others.for_each(|line| line.network.atlas.pending.push_back(seed.clone()));
             }
         }
         lines
@@ -84,15 +83,16 @@ impl Survey<'_> {
         if !exchange {
             return Vec::new();
         }
-        let mut walker = Walker::new(&self.space, &locus);
+        let mut tracer = tracer(&self.space, &locus);
         let mut seeds = Vec::new();
         for track in tracks {
             for &level in &self.levels[parameter] {
-                let crossings = walker.crossings(track, self.space.dimension() + parameter, level);
+                let crossings = tracer.crossings(track, self.space.dimension() + parameter, level);
                 seeds.extend(
                     crossings
                         .into_iter()
-                        .map(|(_, node)| (parameter, Seed { certain: false, ..Seed::exact(&node.u) })),
+                        .filter_map(|place| place.known)
+                        .map(|known| (parameter, Seed { certain: false, ..Seed::exact(&known.0.u) })),
                 );
             }
         }
@@ -122,6 +122,6 @@ impl Survey<'_> {
                 .zip(self.search.turning_points(&[parameter]).within(&boxes).into_iter().map(seeds))
                 .collect::<Vec<_>>()
         };
-        self.each((0..axes.len()).collect(), search).concat()
+        self.space.context.each((0..axes.len()).collect(), search).concat()
     }
 }

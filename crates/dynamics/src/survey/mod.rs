@@ -4,27 +4,24 @@
 //! along the grid's lines. Every curve that crosses a line shows there as a special point.
 
 mod corners;
+mod coverage;
 mod descent;
 mod lines;
 mod network;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use bifurc_continuation::Context;
 
-use rayon::prelude::*;
-
+pub use coverage::Coverage;
 pub(crate) use lines::Line;
 pub(crate) use network::Network;
 
 use crate::equilibria::{Effort, Equilibria, Search};
-use crate::{Axis, Coverage, Space, VectorField};
+use crate::{Axis, Space, VectorField};
 
 /// The grid's inner levels avoid round numbers, at which models have their symmetries.
 const SWEEP_LEVELS: [f64; 11] =
     [0.0, 0.0413, 0.1327, 0.2519, 0.3761, 0.5107, 0.6337, 0.7583, 0.8741, 0.9613, 1.0];
 const PLANE_LEVELS: [f64; 5] = [0.0, 0.2371, 0.5137, 0.7683, 1.0];
-
-/// Takes the tasks done and the tasks known so far. Any thread may call it.
-pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 /// The equilibria at the nodes of the grid, and the scales that they suggest.
 pub struct Survey<'a> {
@@ -34,14 +31,12 @@ pub struct Survey<'a> {
     pub(crate) levels: Vec<Vec<f64>>,
     /// Each node's parameters and equilibria.
     nodes: Vec<(Vec<f64>, Equilibria)>,
-    progress: Progress<'a>,
-    tasks: [AtomicUsize; 2],
 }
 
 impl<'a> Survey<'a> {
     /// There is one axis for each of the field's varied parameters. A `local` survey looks only for the
     /// equilibrium that is reached from the initial state.
-    pub fn new(field: &'a VectorField, axes: Vec<Axis>, local: bool, progress: Progress<'a>) -> Self {
+    pub fn new(field: &'a VectorField, axes: Vec<Axis>, local: bool, context: &'a Context) -> Self {
         let ranges: Vec<[f64; 2]> = axes.iter().map(|axis| axis.range).collect();
         let search = Search::new(field, &ranges, local);
         let base = field
@@ -57,26 +52,12 @@ impl<'a> Survey<'a> {
             |(axis, &own): (&Axis, &f64)| levels(axis, fractions, search.is_heuristic().then_some(own));
         let levels: Vec<Vec<f64>> = axes.iter().zip(&base).map(levels_of).collect();
         let grid = if local { vec![base] } else { product(&levels) };
-        let done = AtomicUsize::new(0);
-        let count = grid.len();
-        let report = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * count);
-        let found = search.at_each(&grid, Effort::Seeding, &report);
+        context.expect_tasks(grid.len());
+        let found = search.at_each(&grid, Effort::Seeding, &|| context.finish_task());
         let nodes: Vec<_> = grid.into_iter().zip(found).collect();
         let samples: Vec<&[f64]> = nodes.iter().flat_map(|node| &node.1.points).map(Vec::as_slice).collect();
-        let space = Space::new(field, axes, search.sizes(), &samples);
-        Self { space, search, levels, nodes, progress, tasks: [done, AtomicUsize::new(count)] }
-    }
-
-    /// Does `work` on each item in parallel, and counts it as progress.
-    pub(crate) fn each<T: Send, R: Send>(&self, items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-        let [done, known] = &self.tasks;
-        known.fetch_add(items.len(), Ordering::Relaxed);
-        let counted = |item| {
-            let result = work(item);
-            (self.progress)(done.fetch_add(1, Ordering::Relaxed) + 1, known.load(Ordering::Relaxed));
-            result
-        };
-        items.into_par_iter().map(counted).collect()
+        let space = Space::new(field, context, axes, search.sizes(), &samples);
+        Self { space, search, levels, nodes }
     }
 
     /// What the searches at the nodes have shown.

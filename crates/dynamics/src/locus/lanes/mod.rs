@@ -3,8 +3,8 @@
 //! This is the plain case only: a dense model, a smooth field, a regular point and a good guess. A lane that
 //! is anything else drops out, and is left to [`SteadySystem`](super::SteadySystem).
 
-mod site;
+mod jet;
 mod system;
 
-pub(crate) use site::LaneSite;
+pub(crate) use jet::LaneJet;
 pub(crate) use system::LaneSystem;

@@ -2,13 +2,12 @@
 
 use bifurc_algebra::{Complex, LaneEntry, LaneLu, Lanes, Mask, Real, Truth, Vector, vectorized};
 
-use super::site::{LaneSite, write_jacobian};
+use super::jet::{LaneJet, write_jacobian};
 use crate::Space;
-use crate::continuation::CONVERGED;
 use crate::locus::hopf::hopf_equations;
-use crate::locus::{Kind, Locus};
+use crate::locus::{Critical, Kind, Locus};
 use crate::normal_form::Mode;
-use crate::track::ALIGNED;
+use bifurc_continuation::tolerance::{ALIGNED, CONVERGED};
 
 /// From a guess between two samples, two steps are the rule.
 const MAX_ITERATIONS: usize = 4;
@@ -16,8 +15,9 @@ const MAX_ITERATIONS: usize = 4;
 const LEAST_FREQUENCY: f64 = 1e-12;
 
 pub(crate) struct LaneSystem<'a> {
-    pub site: LaneSite<'a>,
+    pub jet: LaneJet<'a>,
     pub kind: Kind,
+    pub critical: Critical,
     /// The guess, and after [`Self::correct`] the points.
     pub u: Vec<Lanes>,
     /// The tangent at the guess, the metric, and the borders of a [`Kernel`](crate::locus::Kernel).
@@ -48,8 +48,9 @@ impl<'a> LaneSystem<'a> {
         let unknowns = vec![Lanes::ZERO; space.width() + auxiliary.iter().len()];
         let order = if kind == Kind::Equilibrium { 0 } else { n + 1 };
         Some(Self {
-            site: LaneSite::new(space),
+            jet: LaneJet::new(space),
             kind,
+            critical: locus.definition.critical,
             u: unknowns.clone(),
             tangent: unknowns.clone(),
             weights: unknowns.clone(),
@@ -65,24 +66,24 @@ impl<'a> LaneSystem<'a> {
         })
     }
 
-    /// Moves the guesses onto the curve at right angles to their tangents, and the site to them. Lanes in which
+    /// Moves the guesses onto the curve at right angles to their tangents, and the jet to them. Lanes in which
     /// that fails or strays are no longer sound.
     pub fn correct(&mut self) {
-        self.site.sound = Mask::ALL;
+        self.jet.sound = Mask::ALL;
         vectorized(
             #[inline(always)]
             || {
                 let mut converged = Mask::NONE;
                 for _ in 0..MAX_ITERATIONS {
                     self.assemble();
-                    self.site.sound = self.site.sound & self.matrix.factor();
+                    self.jet.sound = self.jet.sound & self.matrix.factor();
                     converged = self.take_step();
-                    if (converged | !self.site.sound).all() {
+                    if (converged | !self.jet.sound).all() {
                         break;
                     }
                 }
-                self.site.sound = self.site.sound & converged & self.is_aligned();
-                self.site.move_to(&self.u);
+                self.jet.sound = self.jet.sound & converged & self.is_aligned();
+                self.jet.move_to(&self.u);
             },
         );
     }
@@ -90,7 +91,7 @@ impl<'a> LaneSystem<'a> {
     /// The frequency on a Hopf curve, and otherwise zero.
     #[inline(always)]
     pub fn omega(&self) -> Lanes {
-        self.u.get(self.site.point.len()).map_or(Lanes::ZERO, |kappa| kappa.sqrt())
+        self.u.get(self.jet.point.len()).map_or(Lanes::ZERO, |kappa| kappa.sqrt())
     }
 
     /// The critical eigenvectors after [`Self::correct`], with `q` of unit length in the scaled state.
@@ -103,7 +104,7 @@ impl<'a> LaneSystem<'a> {
             q: Vector::from_slice(&self.right[..n]),
             p: Vector::from_slice(&self.left[..n]),
         };
-        let (shrink, mut overlap) = (self.site.length(&mode.q).inverse(), Complex::default());
+        let (shrink, mut overlap) = (self.jet.length(&mode.q).inverse(), Complex::default());
         for (q, &p) in mode.q.iter_mut().zip(&mode.p) {
             *q = *q * shrink;
             overlap = overlap + p * *q;
@@ -119,21 +120,21 @@ impl<'a> LaneSystem<'a> {
         vectorized(
             #[inline(always)]
             || {
-                let (n, omega, site) = (self.right.len() - 1, self.omega(), &mut self.site);
-                write_jacobian((site.space, &site.linear), 1.0, &mut self.kernel);
+                let (n, omega, jet) = (self.right.len() - 1, self.omega(), &mut self.jet);
+                write_jacobian((jet.space, &jet.linear), 1.0, &mut self.kernel);
                 for i in 0..n {
                     let row = self.kernel.row_mut(i);
                     (row[i].im, row[n].re) = (-omega, self.borders[i]);
                     self.kernel.row_mut(n)[i] = self.borders[n + i].into();
-                    (self.left[i], self.scales[i]) = (Complex::default(), site.scales[i]);
+                    (self.left[i], self.scales[i]) = (Complex::default(), jet.scales[i]);
                 }
                 let one = Complex::real(1.0.into());
                 self.kernel.row_mut(n)[n..].copy_from_slice(&[Complex::default(), one]);
-                (self.left[n], self.scales[n]) = (one, site.space.rate.into());
+                (self.left[n], self.scales[n]) = (one, jet.space.rate.into());
                 self.kernel.weigh(&self.scales);
-                site.sound = site.sound & self.kernel.factor();
+                jet.sound = jet.sound & self.kernel.factor();
                 if self.kind == Kind::Hopf {
-                    site.sound = site.sound & Lanes::from(LEAST_FREQUENCY * site.space.rate).below(omega);
+                    jet.sound = jet.sound & Lanes::from(LEAST_FREQUENCY * jet.space.rate).below(omega);
                 }
                 for i in 0..=n {
                     self.right[i] = self.kernel.solutions(i)[0];
@@ -149,7 +150,7 @@ impl<'a> LaneSystem<'a> {
         let Some(n) = self.right.len().checked_sub(1) else { return [Lanes::ZERO; 2] };
         self.solve_kernel();
         let (omega, (v, w, g)) = (self.omega(), (&self.right[..n], &self.left[..n], self.right[n]));
-        let slopes = self.site.gradient(w, v);
+        let slopes = self.jet.gradient(w, v);
         if self.kind == Kind::Hopf {
             return hopf_equations(omega, g, [v, w, slopes], &mut self.gradients);
         }
@@ -161,14 +162,14 @@ impl<'a> LaneSystem<'a> {
 
     #[inline(always)]
     fn assemble(&mut self) {
-        self.site.move_to(&self.u);
+        self.jet.move_to(&self.u);
         let values = self.conditions();
-        let (site, n, order) = (&self.site, self.site.space.dimension(), self.moving.len());
-        write_jacobian((site.space, &site.linear), 1.0, &mut self.matrix);
+        let (jet, n, order) = (&self.jet, self.jet.space.dimension(), self.moving.len());
+        write_jacobian((jet.space, &jet.linear), 1.0, &mut self.matrix);
         for (column, &unknown) in self.moving.iter().enumerate() {
-            self.scales[column] = site.scales.get(unknown).copied().unwrap_or(self.auxiliary_scale.into());
-            if (n..site.point.len()).contains(&unknown) {
-                for (i, &slope) in site.linear.by_parameter(unknown - n).iter().enumerate() {
+            self.scales[column] = jet.scales.get(unknown).copied().unwrap_or(self.auxiliary_scale.into());
+            if (n..jet.point.len()).contains(&unknown) {
+                for (i, &slope) in jet.linear.by_parameter(unknown - n).iter().enumerate() {
                     self.matrix.row_mut(i)[column] = slope;
                 }
             }
@@ -178,7 +179,7 @@ impl<'a> LaneSystem<'a> {
             self.matrix.row_mut(order - 1)[column] =
                 self.tangent[unknown] * self.weights[unknown] * self.weights[unknown];
         }
-        for (row, &value) in site.linear.rates().iter().chain(&values).take(order - 1).enumerate() {
+        for (row, &value) in jet.linear.rates().iter().chain(&values).take(order - 1).enumerate() {
             self.matrix.row_mut(row)[order..].copy_from_slice(&[value, Lanes::ZERO]);
         }
         self.matrix.row_mut(order - 1)[order..].copy_from_slice(&[Lanes::ZERO, 1.0.into()]);
@@ -188,7 +189,7 @@ impl<'a> LaneSystem<'a> {
     /// Returns the lanes in which the step was small enough to be the last.
     #[inline(always)]
     fn take_step(&mut self) -> Mask {
-        let (space, mut converged) = (self.site.space, Mask::ALL);
+        let (space, mut converged) = (self.jet.space, Mask::ALL);
         for (row, &i) in self.moving.iter().enumerate() {
             let (before, step) = (self.u[i], self.matrix.solutions(row)[0]);
             let after = before - step;

@@ -30,27 +30,24 @@ pub fn follow(field: &VectorField, seed: &Seed, start: &Cycle, guide: Guide, wor
         Inspector { field, seed, guide, system: new_system(), describer: Describer::new(field) };
     let (mut system, mut watch) = (new_system(), Watch::new(field, seed.condition, guide, start));
     let limits = system.limits();
-    let mut continuer = Continuer::new(&mut system, start.node.clone(), &limits, SIZES);
+    let mut continuer = Continuer::new(start.node.clone(), &limits, SIZES);
     let mut half = Half::empty(End::Budget);
     let marked = guide.marks.iter().any(|&(parameter, value)| start.parameters[parameter] == value);
     half.cycles.push((0.0, Cycle { event: start.event.or(marked.then_some(Event::Mark)), ..start.clone() }));
     let (mut before, mut last) = (start.clone(), start.clone());
     half.end = loop {
         let node = &continuer.current().u;
-        if half.steps.len() == MAX_STEPS
-            || continuer.system.work > MAX_WORK
-            || continuer.system.is_overtaxed(node)
-        {
+        if half.steps.len() == MAX_STEPS || system.work > MAX_WORK || system.is_overtaxed(node) {
             break watch.end([&before, &last], true).unwrap_or(End::Budget);
         }
-        let node = match continuer.advance() {
+        let node = match continuer.advance(&mut system) {
             Ok(node) => node.clone(),
             Err(Stop::Limit(unknown)) if unknown < start.parameters.len() => break End::Range(unknown),
             Err(Stop::Limit(angle)) => break End::Resonance(last.node.u[angle].cos().round()),
             Err(Stop::Stalled) => break watch.end([&before, &last], true).unwrap_or(End::Stalled),
         };
-        let cycle = inspector.describer.cycle(continuer.system, node.clone());
-        let step = Step::new(continuer.system, [continuer.previous().clone(), node]);
+        let cycle = inspector.describer.cycle(&mut system, node.clone());
+        let step = Step::new(&system, [continuer.previous().clone(), node]);
         if let Some(rate) = last.saddle.as_ref().map(Saddle::rate) {
             // Past a saddle-node the long cycles go on, along the fold curve, but they are not homoclinic orbits.
             let Some(next) = cycle.saddle.as_ref().map(Saddle::rate) else {

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Node;
+use crate::tolerance::{CONVERGED, STAGNANT};
 
 /// The unknowns of a defining system.
 pub type Point = SmallVec<[f64; 12]>;
@@ -61,16 +62,12 @@ pub(super) fn length(vector: &[f64], weights: &[f64]) -> f64 {
 }
 
 /// Of the angle between two directions, in the metric `weights`.
-pub(crate) fn cosine(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
+pub fn cosine(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
     let inner: f64 = a.iter().zip(b).zip(weights).map(|((a, b), w)| a * b * w * w).sum();
     inner / (length(a, weights) * length(b, weights))
 }
 
 const MAX_ITERATIONS: usize = 12;
-/// After a Newton step this small, the error left is about its square.
-pub(crate) const CONVERGED: f64 = 1e-8;
-/// Rounding may keep the steps of an ill-conditioned system from shrinking below this.
-const STALLED: f64 = 1e-6;
 
 /// Newton's method with its scratch space.
 #[derive(Clone, Debug, Default)]
@@ -133,7 +130,7 @@ impl Corrector {
             system.solve(&mut self.step);
             node.u.iter_mut().zip(&self.step).for_each(|(u, step)| *u -= step);
             let size = system.relative_error(&node.u, &self.step, &self.weights);
-            if size < CONVERGED || (size < STALLED && size > 0.5 * previous) {
+            if size < CONVERGED || (size < STAGNANT && size > 0.5 * previous) {
                 return self.renew_tangent(system, node);
             }
             if !size.is_finite() || (iteration > 1 && size > 0.9 * previous) {

@@ -5,6 +5,7 @@
 
 use super::system::cosine;
 use super::{Corrector, DefiningSystem, Node, Segment};
+use crate::tolerance::{REGULAR_BRACKET, SINGULAR_BRACKET};
 
 /// Whether the defining system is regular at the zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +40,8 @@ pub fn locate<S: DefiningSystem + ?Sized>(
     system.weights(&ends[0].u, &mut weights);
     let length = Segment::new(ends[0], ends[1], &weights).length();
     // A short step means a sharp bend, which the cubic follows only on a yet shorter one.
-    let nearest = (SHRINK * length).min(if zero == Zero::Regular { 2.5e-7 } else { 2.5e-4 });
+    let nearest =
+        (SHRINK * length).min(if zero == Zero::Regular { REGULAR_BRACKET } else { SINGULAR_BRACKET });
     let narrow = 4.0 * nearest;
     let (mut bracket, mut span) = (ends.map(Node::clone), [0.0, 1.0]);
     let mut round = 0;

@@ -1,11 +1,9 @@
 //! Telling a fold from a crossing of branches, at a zero eigenvalue on a branch of equilibria.
 
-use nalgebra::DMatrix;
-
-use crate::continuation::Point;
-use crate::locus::{Locus, Site, SteadySystem, crossing, transversality};
+use crate::locus::{Jet, SteadySystem, crossing, transversality};
 use crate::track::{Event, Test};
 use crate::{Kind, Space};
+use bifurc_continuation::Point;
 
 /// With less transversality than this, a zero eigenvalue that was located well is a crossing.
 const CROSSING: f64 = 1e-6;
@@ -26,22 +24,7 @@ pub(crate) fn is_crossing(space: &Space, u: &[f64], free: &[usize]) -> bool {
 }
 
 fn strength(space: &Space, u: &[f64], free: &[usize]) -> Option<f64> {
-    transversality(&mut Site::at(space, u)?, free)
-}
-
-/// Whether a double zero eigenvalue at `u` has two eigenvectors, as where two species can begin to invade. Large
-/// systems are not examined.
-pub(super) fn is_semisimple(space: &Space, u: &[f64]) -> bool {
-    let (n, pattern) = (space.dimension(), space.field.pattern());
-    let Some(site) = Site::at(space, u).filter(|_| !pattern.is_large()) else { return false };
-    let mut scaled = DMatrix::zeros(n, n);
-    for row in 0..n {
-        for (at, column) in pattern.row(row) {
-            scaled[(row, column)] = site.linear.jacobian()[at] * site.scales[column] / site.scales[row];
-        }
-    }
-    let svd = scaled.try_svd(false, false, f64::EPSILON, 1000);
-    svd.is_some_and(|svd| svd.singular_values.iter().filter(|&&value| value < 1e-7 * space.rate).count() > 1)
+    transversality(&mut Jet::at(space, u)?, free)
 }
 
 /// Judges an `event` on a branch over the one parameter `free`.
@@ -55,12 +38,12 @@ pub(super) fn judge(space: &Space, free: &[usize], event: &Event) -> Singular {
     {
         return Singular::Fold;
     }
-    if event.zeros >= 2 && !is_conservative(event) {
+    if event.name.zeros >= 2 && !is_conservative(event) {
         return Singular::Multiple;
     }
     // A small imperfection turns a crossing into folds, and shows in the unfolding unknown.
     let is_perfect = |u: &Point| {
-        let crossing = Site::at(space, u).and_then(|mut site| crossing(&mut site, free[0]));
+        let crossing = Jet::at(space, u).and_then(|mut jet| crossing(&mut jet, free[0]));
         crossing.is_some_and(|crossing| u[point.len()].abs() < 1e-13 * crossing.curvature.max(space.rate))
     };
     match refine(space, Kind::Branch, free, &with_auxiliary(point, 0.0)).filter(is_perfect) {
@@ -72,12 +55,12 @@ pub(super) fn judge(space: &Space, free: &[usize], event: &Event) -> Singular {
 
 /// A centre that becomes a saddle has two zero eigenvalues, but one eigenvector.
 fn is_conservative(event: &Event) -> bool {
-    event.zeros == 2 && event.test == Test::Determinant
+    event.name.zeros == 2 && event.test == Test::Determinant
 }
 
 /// Solves the equations of `kind` from `u`, unless that fails or leads to some other point.
 pub(super) fn refine(space: &Space, kind: Kind, free: &[usize], u: &[f64]) -> Option<Point> {
-    let refined = SteadySystem::new(space, &Locus::new(kind, free)).polish(u)?;
+    let refined = SteadySystem::new(space, &kind.locus(free)).polish(u)?;
     (space.distance(&refined, u) < PERHAPS_CROSSING).then_some(refined)
 }
 

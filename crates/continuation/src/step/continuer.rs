@@ -2,6 +2,7 @@
 
 use super::system::length;
 use super::{Corrector, DefiningSystem, Limit, Node, Point, Segment};
+use crate::tolerance::{BASELINE, ON_LIMIT, ROUNDING};
 
 /// Step lengths in the system's metric. They belong to a kind of curve, never to a model.
 #[derive(Clone, Copy, Debug)]
@@ -27,11 +28,8 @@ const TURN: f64 = 0.2;
 const MAX_ATTEMPTS: usize = 80;
 
 /// Follows a curve from a corrected node, in the direction of its tangent.
-pub struct Continuer<'a, S: ?Sized> {
-    /// Between steps it stays as it was adapted at [`Continuer::previous`], so that points of the last
-    /// step can be corrected and located with it.
-    pub system: &'a mut S,
-    pub corrector: Corrector,
+pub struct Continuer<'a> {
+    corrector: Corrector,
     limits: &'a [Limit],
     sizes: StepSize,
     previous: Option<Node>,
@@ -39,13 +37,13 @@ pub struct Continuer<'a, S: ?Sized> {
     step: f64,
     weights: Vec<f64>,
     scratch: Vec<f64>,
+    is_remeshed: bool,
     stop: Option<Stop>,
 }
 
-impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
-    pub fn new(system: &'a mut S, start: Node, limits: &'a [Limit], sizes: StepSize) -> Self {
+impl<'a> Continuer<'a> {
+    pub fn new(start: Node, limits: &'a [Limit], sizes: StepSize) -> Self {
         Self {
-            system,
             corrector: Corrector::default(),
             limits,
             sizes,
@@ -54,6 +52,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
             step: sizes.first,
             weights: Vec::new(),
             scratch: Vec::new(),
+            is_remeshed: false,
             stop: None,
         }
     }
@@ -67,9 +66,9 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
         self.previous.as_ref().unwrap_or(&self.current)
     }
 
-    /// Why the iterator has ended, or will at its next call.
-    pub fn stop(&self) -> Option<Stop> {
-        self.stop
+    /// [`Self::previous`], if the system rewrote that node before the last step.
+    pub fn remeshed(&self) -> Option<&Node> {
+        self.previous.as_ref().filter(|_| self.is_remeshed)
     }
 
     /// Makes the next step no longer than `length`.
@@ -78,26 +77,27 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
     }
 
     /// Takes one step, or says why there is none.
-    pub fn advance(&mut self) -> Result<&Node, Stop> {
+    pub fn advance(&mut self, system: &mut impl DefiningSystem) -> Result<&Node, Stop> {
         if let Some(stop) = self.stop {
             return Err(stop);
         }
-        if self.system.adapt(&mut self.current) {
+        self.is_remeshed = system.adapt(&mut self.current);
+        if self.is_remeshed {
             self.previous = None;
             let mut corrected = self.current.clone();
-            if self.corrector.correct(self.system, &mut corrected) {
+            if self.corrector.correct(system, &mut corrected) {
                 self.current = corrected;
             }
         }
         self.weights.resize(self.current.u.len(), 0.0);
-        self.system.weights(&self.current.u, &mut self.weights);
+        system.weights(&self.current.u, &mut self.weights);
         let speed = length(&self.current.tangent, &self.weights);
         self.current.tangent.iter_mut().for_each(|t| *t /= speed);
         for _ in 0..MAX_ATTEMPTS {
             if self.step < self.sizes.smallest {
                 break;
             }
-            if let Some(next) = self.attempt() {
+            if let Some(next) = self.attempt(system) {
                 self.previous = Some(std::mem::replace(&mut self.current, next));
                 return Ok(&self.current);
             }
@@ -110,23 +110,23 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
     }
 
     /// Tries the current step length, and sets the next.
-    fn attempt(&mut self) -> Option<Node> {
+    fn attempt(&mut self, system: &mut impl DefiningSystem) -> Option<Node> {
         let mut next = self.predict(self.step);
         let mut landing = self.first_limit_crossed(&next.u);
         if landing.is_none() {
             let prediction = Point::from_slice(&next.u);
-            if !self.corrector.correct(self.system, &mut next) {
+            if !self.corrector.correct(system, &mut next) {
                 self.step *= 0.4;
                 return None;
             }
-            if !self.accept(&prediction, &next) {
+            if !self.accept(system, &prediction, &next) {
                 return None;
             }
             landing = self.first_limit_crossed(&next.u);
         }
         let Some((unknown, bound, fraction)) = landing else { return Some(next) };
         let heads_out = self.current.tangent[unknown] * (next.u[unknown] - bound) > 0.0;
-        if fraction * self.step < 1e-13 && (heads_out || self.step < 1e-4) {
+        if fraction * self.step < ON_LIMIT && (heads_out || self.step < BASELINE) {
             self.stop = Some(Stop::Limit(unknown));
             return None;
         }
@@ -134,10 +134,10 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
         next.u[unknown] = bound;
         let prediction = Point::from_slice(&next.u);
         let step = self.step;
-        let landed = fraction * step >= 1e-13
-            && self.corrector.correct_holding(self.system, &mut next, unknown)
+        let landed = fraction * step >= ON_LIMIT
+            && self.corrector.correct_holding(system, &mut next, unknown)
             && self.first_limit_crossed(&next.u).is_none()
-            && self.accept(&prediction, &next);
+            && self.accept(system, &prediction, &next);
         self.step = step * fraction.max(0.2) * 0.6;
         self.stop = landed.then_some(Stop::Limit(unknown));
         landed.then_some(next)
@@ -161,7 +161,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
             let (from, to) = (self.current.u[limit.unknown], u[limit.unknown]);
             let bound = to.max(limit.range[0]).min(limit.range[1]);
             // A curve that runs along a limit is inside it.
-            let outside = (to - bound).abs() * self.weights[limit.unknown] > 1e-14;
+            let outside = (to - bound).abs() * self.weights[limit.unknown] > ROUNDING;
             outside.then(|| (limit.unknown, bound, ((bound - from) / (to - from)).max(0.0)))
         });
         crossings.min_by(|a, b| a.2.total_cmp(&b.2))
@@ -169,7 +169,7 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
 
     /// Judges a step by how far the corrector moved and how much the tangent turned: either being
     /// large is how a jump to another curve shows.
-    fn accept(&mut self, prediction: &[f64], next: &Node) -> bool {
+    fn accept(&mut self, system: &impl DefiningSystem, prediction: &[f64], next: &Node) -> bool {
         let weights = &self.weights;
         let speed = length(&next.tangent, weights);
         self.scratch.resize(3 * weights.len(), 0.0);
@@ -180,20 +180,12 @@ impl<'a, S: DefiningSystem + ?Sized> Continuer<'a, S> {
             (error[i], change[i]) = (u[i] - prediction[i], tangent[i] / speed - before[i]);
             reach[i] = u[i].abs().max(from[i].abs());
         }
-        let relative = self.system.prediction_error(reach, error, weights) / self.sizes.prediction_error;
+        let relative = system.prediction_error(reach, error, weights) / self.sizes.prediction_error;
         let sideways = length(error, weights) / (0.5 * TURN * self.step);
         let excess = relative.cbrt().max(length(change, weights) / TURN).max(sideways);
         let accepted = excess < 1.8;
         let factor = if excess.is_nan() { 0.25 } else { (0.9 / excess).clamp(0.25, 2.5) };
         self.step = (self.step * factor).min(self.sizes.largest);
         accepted
-    }
-}
-
-impl<S: DefiningSystem + ?Sized> Iterator for Continuer<'_, S> {
-    type Item = Node;
-
-    fn next(&mut self) -> Option<Node> {
-        self.advance().ok().cloned()
     }
 }

@@ -1,20 +1,18 @@
 //! Where a curve stands with respect to the faces of the domain.
 
 use bifurc_algebra::Vector;
+use bifurc_continuation::tolerance::FACE;
 use bifurc_expr::Evaluator;
 
 use crate::Space;
 
-pub(crate) struct Walls<'a> {
+pub(crate) struct Faces<'a> {
     space: &'a Space<'a>,
     margins: Evaluator<'a>,
     scales: Vec<f64>,
 }
 
-impl<'a> Walls<'a> {
-    /// A curve that runs within a face may stray from it by this much through rounding.
-    pub const TOLERANCE: f64 = 1e-10;
-
+impl<'a> Faces<'a> {
     pub fn new(space: &'a Space<'a>) -> Self {
         Self {
             space,
@@ -38,21 +36,7 @@ impl<'a> Walls<'a> {
     pub fn contain(&mut self, point: &[f64]) -> bool {
         // Mostly no margin is negative, and then their scales do not matter.
         self.margins.run(point).iter().all(|&margin| margin >= 0.0)
-            || self.margins(point).all(|margin| margin >= -Self::TOLERANCE)
-    }
-
-    /// The face that is crossed first on the straight way from `inside` to `outside`.
-    pub fn first_crossed(&mut self, inside: &[f64], outside: &[f64]) -> Option<usize> {
-        let before: Vec<f64> = self.margins(inside).collect();
-        let crossed = self.margins(outside).enumerate().filter(|&(_, after)| after < -Self::TOLERANCE);
-        // A face along which the curve has run is left to second order, after any that it runs into.
-        let fraction = |face: usize, after: f64| {
-            if before[face] > Self::TOLERANCE { before[face] / (before[face] - after) } else { 1.0 }
-        };
-        crossed
-            .map(|(face, after)| (fraction(face, after), face))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|first| first.1)
+            || self.margins(point).all(|margin| margin >= -FACE)
     }
 
     /// The face into which a curve sinks between two points without crossing it: an invariant one, whose

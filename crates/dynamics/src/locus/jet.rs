@@ -1,4 +1,4 @@
-//! Everything that is known about the field at one point.
+//! The field and its derivatives at one point.
 
 use bifurc_algebra::{Complex, Vector};
 use bifurc_expr::FormEvaluator;
@@ -7,7 +7,7 @@ use super::taylor::Taylor;
 use crate::Space;
 use crate::field::Linearizer;
 
-pub(crate) struct Site<'a> {
+pub(crate) struct Jet<'a> {
     pub space: &'a Space<'a>,
     pub linear: Linearizer<'a>,
     /// The scale of each entry of the point.
@@ -20,7 +20,7 @@ pub(crate) struct Site<'a> {
     gradient_is_here: bool,
 }
 
-impl<'a> Site<'a> {
+impl<'a> Jet<'a> {
     pub fn new(space: &'a Space<'a>) -> Self {
         Self {
             space,
@@ -34,12 +34,12 @@ impl<'a> Site<'a> {
         }
     }
 
-    /// A site at `point`, with generic borders.
+    /// A jet at `point`, with generic borders.
     pub fn at(space: &'a Space<'a>, point: &[f64]) -> Option<Self> {
-        let mut site = Self::new(space);
-        site.move_to(point)?;
-        site.reset_borders();
-        Some(site)
+        let mut jet = Self::new(space);
+        jet.move_to(point)?;
+        jet.reset_borders();
+        Some(jet)
     }
 
     pub fn move_to(&mut self, point: &[f64]) -> Option<()> {

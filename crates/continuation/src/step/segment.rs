@@ -1,6 +1,7 @@
 //! Points of a curve, and the cubic that joins two of them.
 
 use super::Point;
+use crate::tolerance::SHORT_CHORD;
 
 /// A point of a curve with its tangent, of about unit length in the system's metric.
 #[derive(Debug, PartialEq)]
@@ -17,8 +18,12 @@ impl Clone for Node {
 }
 
 impl Node {
-    pub fn reversed(mut self) -> Self {
+    pub fn reverse(&mut self) {
         self.tangent.iter_mut().for_each(|t| *t = -*t);
+    }
+
+    pub fn reversed(mut self) -> Self {
+        self.reverse();
         self
     }
 }
@@ -33,9 +38,6 @@ pub struct Segment<'a> {
     /// What turns each end's tangent into the derivative by the cubic's own parameter.
     speeds: [f64; 2],
 }
-
-/// Below this length the chord is mostly rounding, and says less about direction than the tangents.
-const SHORT: f64 = 1e-5;
 
 impl<'a> Segment<'a> {
     /// The segment parametrised by distance along its chord, in the metric `weights`.
@@ -75,7 +77,7 @@ impl<'a> Segment<'a> {
     #[inline]
     pub fn entry(&self, i: usize, s: f64) -> [f64; 2] {
         let [start, slope, square, cube] = self.coefficients(i);
-        let tangent = if self.length < SHORT {
+        let tangent = if self.length < SHORT_CHORD {
             self.from[1][i] + s * (self.to[1][i] - self.from[1][i])
         } else {
             (slope + s * (2.0 * square + 3.0 * s * cube)) / self.length

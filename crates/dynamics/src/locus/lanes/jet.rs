@@ -9,10 +9,10 @@ use crate::normal_form::{ComplexVector, Expansion, Mode};
 
 type Entry = Complex<Lanes>;
 
-/// A form, and whether it has been moved to the site's points.
+/// A form, and whether it has been moved to the jet's points.
 type Form<'a> = Option<(FormEvaluator<'a, Lanes, Entry>, bool)>;
 
-pub(crate) struct LaneSite<'a> {
+pub(crate) struct LaneJet<'a> {
     pub space: &'a Space<'a>,
     pub linear: LaneLinearizer<'a>,
     pub point: Vec<Lanes>,
@@ -28,7 +28,7 @@ pub(crate) struct LaneSite<'a> {
     parts: [Vec<Lanes>; 2],
 }
 
-impl<'a> LaneSite<'a> {
+impl<'a> LaneJet<'a> {
     pub fn new(space: &'a Space<'a>) -> Self {
         Self {
             space,
@@ -99,7 +99,7 @@ pub(super) fn write_jacobian<T: LaneEntry>(
     }
 }
 
-impl Expansion<Lanes> for LaneSite<'_> {
+impl Expansion<Lanes> for LaneJet<'_> {
     fn form(&mut self, arguments: &[&[Entry]]) -> ComplexVector<Lanes> {
         Vector::from_slice(self.form_here(arguments.len() - 1).apply(arguments))
     }

@@ -1,0 +1,35 @@
+//! Starting curves of equilibria from seeds.
+
+use bifurc_continuation::{Origin, Seeded, Start, Tracer};
+
+use crate::locus::Sample;
+use crate::track::{Seed, SteadyProblem, Track, is_in_continuum};
+
+impl Seeded for SteadyProblem<'_> {
+    type Seed = Seed;
+
+    fn start(tracer: &mut Tracer<Self>, seed: &Seed, known: &[Track]) -> Start<Sample> {
+        // A known curve may pass through a singular point, where no corrector converges.
+        if seed.certain && tracer.knows(known, &seed.u) {
+            return Start::Void;
+        }
+        let (space, problem) = (tracer.problem.space, &mut tracer.problem);
+        let start = problem.system.start(&mut tracer.corrector, &seed.u, seed.tangent.as_deref());
+        let reach = if seed.certain { 1e-3 } else { 0.1 };
+        let Some(start) = start.filter(|start| space.distance(&start.u, &seed.u) < reach) else {
+            return if seed.certain { Start::Failed } else { Start::Void };
+        };
+        let rules = problem.system.locus.kind.rules();
+        if space.within_ranges(&start.u) && problem.faces.contain(&start.u) && rules.starts(problem, &start) {
+            Start::At(Origin::through(problem.system.sample_step(start)))
+        } else {
+            Start::Void
+        }
+    }
+
+    fn admit(tracer: &mut Tracer<Self>, seed: &Seed, track: &mut Track, _: &[Track]) -> Option<Vec<Seed>> {
+        let (space, rules) = (tracer.problem.space, track.locus.kind.rules());
+        tracer.problem.continua.extend(is_in_continuum(space, track).then(|| track.middle().node.u.clone()));
+        rules.keeps(space, seed, track).then(|| rules.offshoots(space, track))
+    }
+}

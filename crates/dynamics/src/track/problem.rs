@@ -1,0 +1,220 @@
+//! A locus of equilibria as a problem for the curve engine.
+
+use bifurc_algebra::Vector;
+use bifurc_continuation::tolerance::{FACE, IDENTICAL};
+use bifurc_continuation::{
+    Control, Course, CurveProblem, DefiningSystem, Ending, Limit, Node, Point, Root, Step, StepSize,
+};
+
+use super::watch::{self, Eigenvalue, Test};
+use super::{End, Track, is_continuum, is_in_continuum};
+use crate::Space;
+use crate::equilibria::lies_on_continuum;
+use crate::faces::Faces;
+use crate::locus::{Auxiliary, Locus, Sample, SteadySystem};
+
+pub(crate) type Tracer<'a> = bifurc_continuation::Tracer<'a, SteadyProblem<'a>>;
+
+pub(crate) struct SteadyProblem<'a> {
+    pub space: &'a Space<'a>,
+    pub system: SteadySystem<'a>,
+    pub faces: Faces<'a>,
+    pub largest_step: f64,
+    /// Seeds that looked like folds or crossings, but lie on a continuum of equilibria.
+    pub continua: Vec<Point>,
+}
+
+pub(crate) fn tracer<'a>(space: &'a Space<'a>, locus: &Locus) -> Tracer<'a> {
+    let (system, faces) = (SteadySystem::new(space, locus), Faces::new(space));
+    Tracer::new(
+        SteadyProblem { space, system, faces, largest_step: 0.06, continua: Vec::new() },
+        space.context,
+    )
+}
+
+impl bifurc_continuation::Sample for Sample {
+    type Locus = Locus;
+    type Test = Test;
+    type Name = Eigenvalue;
+    type End = End;
+    type Identity = [f64];
+
+    fn node(&self) -> &Node {
+        &self.node
+    }
+
+    fn node_mut(&mut self) -> &mut Node {
+        &mut self.node
+    }
+
+    fn identity(&self) -> &[f64] {
+        &self.node.u
+    }
+
+    #[inline]
+    fn read(&self, test: Test) -> f64 {
+        test.read(self)
+    }
+}
+
+impl CurveProblem for SteadyProblem<'_> {
+    type Sample = Sample;
+
+    fn locus(&self) -> Locus {
+        self.system.locus.clone()
+    }
+
+    fn control(&self) -> Control {
+        let largest = self.largest_step;
+        let sizes = StepSize { first: 0.3 * largest, largest, smallest: 1e-12, prediction_error: 2e-3 };
+        Control { sizes, steps: 20_000, shortest_split: 1e-7, splits: 2000 }
+    }
+
+    fn limits(&self) -> Vec<Limit> {
+        self.system.limits()
+    }
+
+    fn scale(&self, unknown: usize, value: f64) -> f64 {
+        self.system.scale(unknown, value)
+    }
+
+    fn sample(&mut self, node: Node) -> Sample {
+        self.system.sample(node)
+    }
+
+    fn sample_step(&mut self, node: Node) -> Sample {
+        self.system.sample_step(node)
+    }
+
+    fn complete(&mut self, samples: &mut [Sample]) {
+        self.system.complete(samples);
+    }
+
+    fn resume(&mut self, sample: &Sample) {
+        self.system.resume(sample);
+    }
+
+    fn is_genuine(&self, node: &Node) -> bool {
+        !self.system.has_come_apart(node)
+    }
+
+    fn review(
+        tracer: &mut bifurc_continuation::Tracer<Self>,
+        step: Step<Sample>,
+        _: &[Sample],
+    ) -> Course<Sample> {
+        let (problem, [from, to]) = (&mut tracer.problem, step.nodes);
+        let end = problem.faces.sunk_into(&from.u, &to.u).map(End::Domain);
+        end.or(problem.space.is_far_out(&to.u).then_some(End::Unbounded))
+            .map_or(Course::Onwards, Course::Ends)
+    }
+
+    fn end(&mut self, ending: Ending, samples: &[Sample]) -> End {
+        let (space, last) = (self.space, &samples[samples.len() - 1].node.u);
+        // A Bogdanov-Takens point may lie exactly on the end of a range.
+        let has_no_frequency = || {
+            self.system.locus.has(Auxiliary::Frequency)
+                && last[space.width()] < 1e-13 * self.system.auxiliary_scale
+                && !lies_on_continuum(space, last)
+        };
+        match ending {
+            Ending::Limit(unknown) if unknown == space.width() || has_no_frequency() => End::Bt,
+            Ending::Limit(unknown) => End::Range(unknown - space.dimension()),
+            Ending::Face(face) => End::Domain(face),
+            Ending::Closed => End::Closed,
+            Ending::Budget => End::Budget,
+            Ending::Stalled => End::Stalled,
+        }
+    }
+
+    fn margins(&mut self, node: &Node) -> Vector<f64> {
+        self.faces.margins(&node.u).collect()
+    }
+
+    fn contains(&mut self, sample: &Sample) -> bool {
+        self.faces.contain(&sample.node.u)
+    }
+
+    fn sample_on_face(&mut self, mut exit: Node, inner: &Sample) -> Sample {
+        if exit != inner.node {
+            self.faces.snap(&mut exit.u, FACE);
+        }
+        // Other curves often meet on the face, and borders fitted there would lead a corrector onto one of them.
+        let mut sample = self.system.sample(exit);
+        sample.borders.clone_from(&inner.borders);
+        sample
+    }
+
+    fn meets(tracer: &mut bifurc_continuation::Tracer<Self>, step: Step<Sample>, u: &[f64]) -> Option<f64> {
+        tracer.fraction_at(step, u)
+    }
+
+    fn is_same(&self, sample: &Sample, u: &[f64]) -> bool {
+        let difference: Point = sample.node.u.iter().zip(u).map(|(a, b)| a - b).collect();
+        self.relative_error(&sample.node.u, &difference, &[]) < IDENTICAL
+    }
+
+    fn prepare(tracer: &mut bifurc_continuation::Tracer<Self>, track: &mut Track) -> bool {
+        let space = tracer.problem.space;
+        if !track.locus.definition.is_watched || is_continuum(space, track) || is_in_continuum(space, track) {
+            return false;
+        }
+        // `l1` is undefined at a Bogdanov-Takens point, so the step to one gets a sample just short of it.
+        for (side, fraction) in [(1, 0.999), (0, 0.001)] {
+            if let Some(last) = track.samples.len().checked_sub(2).filter(|_| track.ends[side] == End::Bt) {
+                tracer.split(track, side * last, fraction);
+            }
+        }
+        true
+    }
+
+    fn tests(&self, ends: [&Sample; 2]) -> Vector<Test> {
+        watch::tests(self.space, &self.system.locus, ends)
+    }
+
+    fn is_suspect(&self, ends: [&Sample; 2]) -> bool {
+        watch::eigenvalues_trade_places(ends[0], ends[1])
+    }
+
+    fn select(&self, ends: [&Sample; 2], changing: &mut Vector<Test>) {
+        watch::select(&self.system.locus, ends, changing);
+    }
+
+    fn measure(&mut self, test: Test, node: &Node) -> f64 {
+        match test {
+            Test::Turn(entry) => node.tangent[entry],
+            Test::Own(which) => self.system.sample(node.clone()).tests[which as usize].value,
+            Test::Rank(_) | Test::Determinant => test.read(&self.system.sample(node.clone())),
+        }
+    }
+
+    fn name(&mut self, track: &Track, root: &Root<Sample>) -> Option<Eigenvalue> {
+        watch::name(self.space, track, root)
+    }
+}
+
+impl DefiningSystem for SteadyProblem<'_> {
+    fn unknowns(&self) -> usize {
+        self.system.unknowns()
+    }
+
+    fn linearize(&mut self, u: &[f64], row: &[f64], residual: &mut [f64]) -> bool {
+        self.system.linearize(u, row, residual)
+    }
+
+    fn solve(&mut self, b: &mut [f64]) {
+        self.system.solve(b);
+    }
+
+    fn weights(&self, u: &[f64], weights: &mut [f64]) {
+        self.system.weights(u, weights);
+    }
+
+    fn relative_error(&self, u: &[f64], error: &[f64], weights: &[f64]) -> f64 {
+        self.system.relative_error(u, error, weights)
+    }
+
+    fn prediction_error(&self, reach: &[f64], error: &[f64], weights: &[f64]) -> f64 {
+        self.system.prediction_error(reach, error, weights)
+    }
+}
