@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::character::region_classes;
 use crate::outcome::FIGURES;
 use crate::printed::{PLACE, Printed, Printer, append_count, digits, maps, numbers_on};
-use crate::{Command, CurveKind, Orbit, Outcome, Point, Values};
+use crate::{Code, Command, CurveKind, Orbit, Outcome, Point, Values};
 
 /// The tables that apply, each with the end of its file's name. The command's main table has none.
 pub(crate) fn tables(outcome: &Outcome, curves: CurveTable) -> Vec<(&'static str, Vec<u8>)> {
@@ -95,6 +95,15 @@ impl Sheet {
         }
     }
 
+    /// The codes of the audit's doubts among `warnings`, if the table has that column.
+    #[inline]
+    fn doubts<'a>(&mut self, outcome: &Outcome, warnings: impl Iterator<Item = (Code, &'a str)>) {
+        if has_doubts(outcome) {
+            let codes = warnings.filter(|warning| warning.0.is_doubt()).map(|warning| warning.0.name());
+            self.unquoted(&codes.collect::<Vec<_>>().join(" "));
+        }
+    }
+
     fn end_row(&mut self) {
         self.0.pop_if(|last| *last == b',');
         self.0.push(b'\n');
@@ -117,6 +126,14 @@ fn headings<S: AsRef<str>>(prefix: &str, names: impl IntoIterator<Item = S>, own
 
 fn built_in(names: &[&str]) -> Vec<Heading> {
     headings("", names, false)
+}
+
+fn has_doubts(outcome: &Outcome) -> bool {
+    outcome.audit.is_some_and(|audit| audit.doubts > 0)
+}
+
+fn doubts_heading(outcome: &Outcome) -> Vec<Heading> {
+    headings("", has_doubts(outcome).then_some("doubts"), false)
 }
 
 fn complex_headings(prefix: &str, count: usize) -> Vec<Heading> {
@@ -212,7 +229,8 @@ pub(crate) struct CurveTable<'a> {
 impl<'a> CurveTable<'a> {
     pub fn new(outcome: &'a Outcome) -> Self {
         let columns = PointColumns::new(outcome.curves.iter().flat_map(|curve| &curve.points));
-        let mut sheet = Sheet::new(header([built_in(&["curve", "kind"]), columns.headings()]));
+        let mut sheet =
+            Sheet::new(header([built_in(&["curve", "kind"]), doubts_heading(outcome), columns.headings()]));
         sheet.0.reserve(20 * numbers_on(&outcome.curves));
         Self { outcome, columns, sheet }
     }
@@ -222,6 +240,7 @@ impl<'a> CurveTable<'a> {
         let curve = &self.outcome.curves[index];
         self.sheet.count(Some(index + 1));
         self.sheet.unquoted(curve.kind.name());
+        self.sheet.doubts(self.outcome, curve.coded_warnings());
         if curve.fixed.is_empty() {
             self.columns.end_printed_row(&mut self.sheet, point, printed);
         } else {
@@ -233,11 +252,16 @@ impl<'a> CurveTable<'a> {
 
 fn special(outcome: &Outcome) -> Vec<u8> {
     let columns = PointColumns::new(outcome.special.iter().map(|special| &special.point));
-    let mut sheet = Sheet::new(header([built_in(&["label", "kind", "type"]), columns.headings()]));
+    let mut sheet = Sheet::new(header([
+        built_in(&["label", "kind", "type"]),
+        doubts_heading(outcome),
+        columns.headings(),
+    ]));
     for special in &outcome.special {
         sheet.text(&special.label);
         sheet.field(special.kind.name());
         sheet.text(special.type_name.as_deref().unwrap_or_default());
+        sheet.doubts(outcome, special.coded_warnings());
         columns.end_row(&mut sheet, &special.point);
     }
     sheet.finish()
@@ -246,10 +270,12 @@ fn special(outcome: &Outcome) -> Vec<u8> {
 fn equilibria(outcome: &Outcome) -> Vec<u8> {
     let points: Vec<Point> = outcome.equilibria.iter().map(|equilibrium| equilibrium.to_point()).collect();
     let columns = PointColumns::new(points.iter());
-    let mut sheet = Sheet::new(header([built_in(&["equilibrium", "type"]), columns.headings()]));
+    let mut sheet =
+        Sheet::new(header([built_in(&["equilibrium", "type"]), doubts_heading(outcome), columns.headings()]));
     for (index, (equilibrium, point)) in outcome.equilibria.iter().zip(&points).enumerate() {
         sheet.count(Some(index + 1));
         sheet.text(&equilibrium.type_name);
+        sheet.doubts(outcome, equilibrium.coded_warnings());
         columns.end_row(&mut sheet, point);
     }
     sheet.finish()
@@ -259,6 +285,7 @@ fn regions(outcome: &Outcome) -> Vec<u8> {
     let axes = || outcome.axes.iter().take(2);
     let mut sheet = Sheet::new(header([
         built_in(&["region", "description"]),
+        doubts_heading(outcome),
         headings("", axes().map(|axis| &axis.name), true),
         built_in(&["stable", "saddle", "unstable", "other", "complete", "stable_cycles", "unstable_cycles"]),
     ]));
@@ -266,6 +293,7 @@ fn regions(outcome: &Outcome) -> Vec<u8> {
         for region in class.regions {
             sheet.field(&class.label);
             sheet.text(&region.description);
+            sheet.doubts(outcome, region.coded_warnings());
             axes().zip(region.sample).for_each(|(_, value)| sheet.number(Some(value)));
             let counts =
                 region.equilibria.map(|census| [census.stable, census.saddle, census.unstable, census.other]);

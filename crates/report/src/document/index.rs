@@ -81,7 +81,13 @@ fn troubles(document: &Document) -> Vec<Line> {
         Line::strong("Not as expected:", Tone::Bad)
             .text(format!(" “{}” is {found}, not {expected}.", claim.name))
     });
-    unread.chain(failed).chain(unexpected).collect()
+    let doubted = document.parts.iter().filter_map(|part| {
+        let doubts = part.result.as_ref().ok()?.coded_warnings().filter(|(code, _)| code.is_doubt());
+        let codes: Vec<&str> = doubts.map(|(code, _)| code.name()).collect();
+        let heading = Line::strong(format!("{}, doubtful:", part.title), Tone::Doubtful);
+        (!codes.is_empty()).then(|| heading.text(format!(" {}", codes.join(", "))))
+    });
+    unread.chain(failed).chain(doubted).chain(unexpected).collect()
 }
 
 /// One entry for each report, with what went wrong in it, in lines that each end in a newline.

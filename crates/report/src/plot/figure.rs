@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use plotters::style::RGBColor;
 
 use super::scale::Scale;
-use super::style::{Glyph, Pen};
+use super::style::{Glyph, MIST, Pen};
 use crate::Point;
 
 pub(super) struct Figure<'a> {
@@ -94,6 +94,14 @@ pub(super) struct Marker {
     pub(super) glyph: Option<Glyph>,
     pub(super) label: String,
     pub(super) legend: String,
+}
+
+impl Marker {
+    /// Without its colour, and with a question mark.
+    pub(super) fn doubted(self) -> Self {
+        let glyph = self.glyph.map(|Glyph(shape, _)| Glyph(shape, MIST));
+        Self { glyph, label: self.label + "?", legend: self.legend + ", doubtful", ..self }
+    }
 }
 
 /// Points whose values a reader of the HTML page can see by pointing at them.

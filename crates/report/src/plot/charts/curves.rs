@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::character::{Character, stretches};
 use crate::plot::figure::{Line, Marker, Panel, Probe};
-use crate::plot::style::{GREY, Glyph, Pen, Shape};
+use crate::plot::style::{GREY, Glyph, MIST, Pen, Shape};
 use crate::plot::text::plain;
 use crate::{Curve, CurveKind, Outcome, Point, Special};
 
@@ -45,6 +45,10 @@ impl<'a> Panel<'a> {
         let curve = &outcome.curves[index];
         let places: Vec<[f64; 2]> = curve.points.iter().map(place).collect();
         let is_drawn = |at: &[f64; 2]| at.iter().all(|value| value.is_finite());
+        if curve.is_doubtful() && places.iter().any(is_drawn) {
+            // A band beneath all lines, which keeps their colours and dashes.
+            self.lines.insert(0, Line::new(places.clone(), Pen::solid(MIST, 8.0), "doubtful curve"));
+        }
         let first_line = self.lines.len();
         let mut stretches = stretches(curve, &outcome.special);
         stretches.sort_by_key(|stretch| stretch.character);
@@ -76,12 +80,18 @@ impl<'a> Panel<'a> {
 
     pub(super) fn add_special(&mut self, special: &'a Special, at: [f64; 2]) {
         let kind = special.kind;
-        self.markers.push(Marker {
+        let marker = Marker {
             at,
             glyph: Some(Glyph::of_special(kind)),
             label: plain(&special.label),
             legend: format!("{}: {}", kind.abbreviation(), kind.title()),
-        });
+        };
+        if special.is_doubtful() {
+            let legend = format!("{}?: doubtful {}", kind.abbreviation(), kind.title());
+            self.markers.push(Marker { legend, ..marker.doubted() });
+        } else {
+            self.markers.push(marker);
+        }
         let title = format!("{}: {}", special.label, special.title());
         self.probes.push(Probe { title, spots: vec![(at, Cow::Borrowed(&special.point))] });
     }

@@ -58,7 +58,8 @@ pub(super) fn figure(subject: Subject) -> Option<Figure> {
         let ((glyph, legend), label) = (glyph(equilibrium), format!("E{}", index + 1));
         let title = format!("{label}: {}", equilibrium.type_name);
         panel.probes.push(Probe { title, spots: vec![(at, Cow::Owned(point))] });
-        panel.markers.push(Marker { at, glyph: Some(glyph), label, legend: legend.to_owned() });
+        let marker = Marker { at, glyph: Some(glyph), label, legend: legend.to_owned() };
+        panel.markers.push(if equilibrium.is_doubtful() { marker.doubted() } else { marker });
     }
     let names: Vec<&str> = order.iter().map(|&axis| outcome.axes[axis].name.as_str()).collect();
     let how = if outcome.variables.len() > names.len() { "projected on" } else { "in" };

@@ -36,7 +36,8 @@ pub(super) fn figure(subject: Subject) -> Figure {
     });
     panel.lines.push(Line::new(vec![[0.0, bottom], [0.0, top]], Pen::solid(GREY, 0.9), ""));
     for (index, equilibrium) in equilibria.iter().enumerate() {
-        let legend = format!("E{}: {}", index + 1, plain(&equilibrium.type_name));
+        let remark = if equilibrium.is_doubtful() { ", doubtful" } else { "" };
+        let legend = format!("E{}: {}{remark}", index + 1, plain(&equilibrium.type_name));
         let marker =
             |&at| Marker { at, glyph: Some(Glyph::nth(index)), label: String::new(), legend: legend.clone() };
         panel.markers.extend(equilibrium.eigenvalues.iter().flatten().map(marker));

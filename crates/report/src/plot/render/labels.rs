@@ -58,7 +58,7 @@ impl Occupancy {
     pub(super) fn place_beside(&mut self, anchor: Position, size: [f64; 2]) -> Option<Rect> {
         const DIRECTIONS: usize = 16;
         let mut best: Option<(f64, Rect)> = None;
-        for gap in [7.0, 17.0, 28.0, 42.0, 60.0, 85.0] {
+        for gap in [7.0, 17.0, 28.0, 42.0, 60.0, 85.0, 120.0] {
             for direction in 0..DIRECTIONS {
                 // From the upper right, which is where a reader looks first.
                 let (sin, cos) = (TAU * (0.125 + direction as f64 / DIRECTIONS as f64)).sin_cos();
@@ -74,7 +74,10 @@ impl Occupancy {
                 let leader = rect.nearest(anchor);
                 let others = self.taken.iter().filter(|other| !other.contains(anchor));
                 let confusing = |other: &&Rect| {
-                    other.meets(&rect.grown(3.0))
+                    let is_nearer =
+                        distance(rect.nearest(other.centre()), other.centre()) < gap.min(11.0) + 2.0;
+                    is_nearer
+                        || other.meets(&rect.grown(3.0))
                         || (1..8).any(|k| other.contains(between(anchor, leader, f64::from(k) / 8.0)))
                 };
                 let cost = gap

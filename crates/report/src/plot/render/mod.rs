@@ -1,6 +1,7 @@
 //! From a figure to a drawing: the page's layout.
 
 mod canvas;
+mod crowds;
 mod geometry;
 mod labels;
 mod legend;

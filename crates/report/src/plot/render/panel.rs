@@ -6,6 +6,7 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
+use super::crowds::{Crowd, crowds};
 use super::geometry::{Position, Rect, between, distance, simplified};
 use super::labels::Occupancy;
 use super::overlap::DashedLines;
@@ -18,6 +19,7 @@ use crate::plot::text::{shortened, width};
 pub(super) const TICK_SIZE: f64 = 12.0;
 const TITLE_SIZE: f64 = 14.5;
 const LABEL_SIZE: f64 = 11.5;
+const LABEL_LINE: f64 = 12.0;
 const TICK_LENGTH: f64 = 4.0;
 /// How far a line may be moved to save points: less than can be seen in print.
 const TOLERANCE: f64 = 0.08;
@@ -162,8 +164,12 @@ impl Placed<'_> {
         for (_, at) in visible.iter().filter(|(marker, _)| marker.glyph.is_some()) {
             occupancy.take(Rect::around(*at, [2.0 * MARKER + 1.0; 2]));
         }
-        for &(marker, at) in visible.iter().filter(|(marker, _)| !marker.label.is_empty()).take(MOST_LABELS) {
-            let Some(rect) = occupancy.place_beside(at, [width(&marker.label, LABEL_SIZE) + 2.0, 12.0])
+        let labelled = visible.iter().filter(|(marker, _)| !marker.label.is_empty());
+        for Crowd { at, lines } in
+            crowds(labelled.map(|(marker, at)| (*at, marker.label.as_str())), MOST_LABELS)
+        {
+            let widest = lines.iter().map(|line| width(line, LABEL_SIZE)).fold(0.0, f64::max);
+            let Some(rect) = occupancy.place_beside(at, [widest + 2.0, LABEL_LINE * lines.len() as f64])
             else {
                 continue;
             };
@@ -171,7 +177,10 @@ impl Placed<'_> {
             if distance(at, end) > 11.0 {
                 sheet.line(&[at, between(at, end, 1.0 - 1.5 / distance(at, end))], Pen::solid(GREY, 0.6))?;
             }
-            sheet.text(&marker.label, rect.centre(), HPos::Center, LABEL_SIZE, INK)?;
+            for (row, line) in lines.iter().enumerate() {
+                let middle = [rect.centre()[0], rect.min[1] + LABEL_LINE * (row as f64 + 0.5)];
+                sheet.text(line, middle, HPos::Center, LABEL_SIZE, INK)?;
+            }
         }
         visible
             .iter()
