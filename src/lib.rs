@@ -31,13 +31,16 @@
 //! # Ok::<(), bifurc::Error>(())
 //! ```
 //!
+//! Each numerical result is audited: see [`Outcome::audit`] and [`Outcome::is_doubtful`]. The engine's decisions are
+//! events of the `tracing` crate, at the levels `info` and `debug`.
+//!
 //! Operations run on rayon's current thread pool, and give the same result on any number of threads.
 
 #![warn(missing_docs)]
 
 pub use bifurc_analysis::{
-    Code, Error, Model, Options, Outcome, Overrides, Progress, Subject, cycles, derive, diagram, equilibria,
-    portrait, report, simulate, sweep, trace, verify,
+    Cancellation, Code, Error, Model, Options, Outcome, Overrides, Progress, Subject, cycles, derive,
+    diagram, equilibria, portrait, report, simulate, sweep, trace, verify,
 };
 
 /// The parts of an [`Outcome`]. Their fields are the keys of its JSON.

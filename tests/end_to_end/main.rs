@@ -3,6 +3,7 @@
 // Like its users, they read the lists of warnings directly.
 #![allow(clippy::disallowed_fields)]
 
+mod audit;
 mod cases;
 mod check;
 mod codes;
@@ -17,6 +18,7 @@ mod formula;
 mod hard_models;
 mod hidden_forms;
 mod large;
+mod planted;
 mod plot;
 mod portrait;
 mod program;
@@ -29,3 +31,4 @@ mod threads;
 mod thresholds;
 mod units;
 mod verify;
+mod watching;

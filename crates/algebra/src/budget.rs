@@ -4,7 +4,7 @@
 //! rust-analyzer cancels a query. So polynomials keep their operators, generic formulas run on them
 //! unchanged, and no half-computed value can be taken for a result.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 
@@ -28,7 +28,10 @@ pub struct Budget {
     deadline: Option<Instant>,
 }
 
+type Signal = Box<dyn Fn() -> bool>;
+
 thread_local! {
+    static STOP: RefCell<Option<Signal>> = const { RefCell::new(None) };
     static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
     static WORK: Cell<u64> = const { Cell::new(0) };
     static WORK_LIMIT: Cell<u64> = const { Cell::new(u64::MAX) };
@@ -40,7 +43,9 @@ impl Budget {
     }
 
     pub fn is_spent(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadline.is_some_and(|deadline| {
+            Instant::now() >= deadline || STOP.with_borrow(|stop| stop.as_ref().is_some_and(|stop| stop()))
+        })
     }
 
     /// Runs `computation`, unless it outlasts the deadline or outgrows the size limit.
@@ -52,6 +57,14 @@ impl Budget {
         WORK_LIMIT.set(outer.2);
         result
     }
+}
+
+/// Runs `work`, in which every deadline counts as passed, on this thread, once `stop` gives true.
+pub fn stoppable<T>(stop: impl Fn() -> bool + 'static, work: impl FnOnce() -> T) -> T {
+    let outer = STOP.replace(Some(Box::new(stop)));
+    let result = catch_unwind(AssertUnwindSafe(work));
+    STOP.set(outer);
+    result.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// Runs `computation` if it takes no more than `work`, counted in products of two small terms.

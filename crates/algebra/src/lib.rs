@@ -25,7 +25,7 @@ mod wide;
 
 pub use affine::Affine;
 pub use ball::Ball;
-pub use budget::{Budget, Exhausted, attempt, spend, work_done};
+pub use budget::{Budget, Exhausted, attempt, spend, stoppable, work_done};
 pub use complex::Complex;
 pub use decimal::Rounding;
 pub use fraction::RationalFunction;

@@ -83,7 +83,9 @@ pub fn derive(model: &Model, subject: Subject, options: &Options) -> Result<Outc
         timeout: options.timeout.unwrap_or(DEFAULT_TIMEOUT),
     };
     options.progress.report("Deriving", 0, 0);
-    let derivation = closed::derive(&model.inner, &request).map_err(|error| match error {
+    let derivation = options.cancellation.watch(|| closed::derive(&model.inner, &request));
+    options.cancellation.check()?;
+    let derivation = derivation.map_err(|error| match error {
         closed::Error::Model(error) => Error::input(error),
         closed::Error::Input(message) => Error::bad_input(Code::NoFormula, bifurc_model::Error::new(message)),
         closed::Error::NoResult(message) => Error::no_result(Code::NoFormula, message),

@@ -3,6 +3,7 @@
 //! This crate joins the engine to the result types. The `bifurc` package re-exports a part of it, so no type
 //! of the engine's crates may appear in a public signature here.
 
+mod audit;
 mod cycles;
 mod derive;
 mod error;
@@ -16,11 +17,12 @@ mod verify;
 
 pub use bifurc_report::*;
 
+pub use audit::audit_again;
 pub use cycles::cycles;
 pub use derive::{Subject, derive};
 pub use error::Error;
 pub use model::{Model, Overrides};
-pub use options::{Options, Progress};
+pub use options::{Cancellation, Options, Progress};
 pub use portrait::portrait;
 pub use report::report;
 pub use simulate::simulate;

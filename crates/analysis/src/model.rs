@@ -159,6 +159,7 @@ impl Model {
         varied: &[usize],
         options: &Options,
     ) -> Result<Outcome, Error> {
+        options.cancellation.check()?;
         let variables = self.variables().map(str::to_owned).collect();
         let mut outcome = Outcome::new(command, self.name(), variables, self.parameters().collect());
         self.warnings().for_each(|warning| outcome.warn(Code::FileReading, warning));

@@ -4,6 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bifurc_report::Code;
+
+use crate::Error;
+
 /// The choices that operations take. Each reads those that apply to it, and each field is named after its
 /// flag on the command line. Start from `Options::default()` and assign what you need.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +43,37 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// Told how the work is getting on.
     pub progress: Progress,
+    /// Lets another thread, or the listener to the progress, stop the operation.
+    pub cancellation: Cancellation,
+}
+
+/// A handle with which to stop operations. Its clones stop the same ones.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(pub(crate) bifurc_continuation::Cancellation);
+
+impl Cancellation {
+    /// Makes each operation that has this handle fail with [`Code::Cancelled`], now and from now on.
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        match self.is_cancelled() {
+            true => Err(Error::no_result(Code::Cancelled, "the operation was cancelled")),
+            false => Ok(()),
+        }
+    }
+
+    /// Runs exact algebra, whose time is up once this is cancelled. Its outcome then means nothing.
+    pub(crate) fn watch<T>(&self, work: impl FnOnce() -> T) -> T {
+        let handle = self.clone();
+        bifurc_algebra::stoppable(move || handle.is_cancelled(), work)
+    }
 }
 
 type Listener = dyn Fn(&str, usize, usize) + Send + Sync;

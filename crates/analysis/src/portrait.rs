@@ -20,7 +20,11 @@ const CENTRAL_EQUILIBRIA: usize = 5;
 /// The equilibria with their separatrices, the cycles, the solution from the initial state and the flow; in
 /// the plane also the nullclines. Reads the options `axes`, `y`, `window`, `log`, `local` and `vary`.
 pub fn portrait(model: &Model, options: &Options) -> Result<Outcome, Error> {
-    let study = Study::new(model, Command::Portrait, &[], options)?;
+    Study::new(model, Command::Portrait, &[], options)?.audited(draw)
+}
+
+fn draw(study: &Study) -> Result<Outcome, Error> {
+    let (model, options) = (study.model, study.options);
     let (field, mut outcome) = (&study.field, study.outcome());
     let shown = shown_variables(model, field, options)?;
     let wishes = wishes(model, options)?;

@@ -1,5 +1,7 @@
 //! `simulate`: one solution in time.
 
+use std::ops::ControlFlow;
+
 use bifurc_expr::{Expr, Tape};
 use bifurc_orbits::integrate::{Ending, Flow, Request, Stop};
 use bifurc_orbits::series::{Recorder, Series};
@@ -52,8 +54,9 @@ pub fn simulate(model: &Model, time: f64, options: &Options) -> Result<Outcome, 
         if std::mem::replace(&mut shown, done) != done {
             options.progress.report("Integrating", done, 100);
         }
-        std::ops::ControlFlow::Continue(())
+        if options.cancellation.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
+    options.cancellation.check()?;
 
     let early_end = early_end(&ending, &outcome.variables);
     if let (Some((_, reason)), 0) = (&early_end, ending.steps) {

@@ -22,11 +22,12 @@ pub fn verify(model: &Model, options: &Options) -> Result<Outcome, Error> {
         statements.collect::<Result<_, _>>().map_err(|error| Error::input_or(Code::BadClaim, error))?;
     let done = AtomicUsize::new(0);
     let decide = |(claim, statement): (&&bifurc_model::Claim, &Statement)| {
-        let decision = statement.decide(options.timeout);
+        let decision = options.cancellation.watch(|| statement.decide(options.timeout));
         options.progress.report("Deciding claims", done.fetch_add(1, Ordering::Relaxed) + 1, claims.len());
         record(claim, statement.scope(), decision)
     };
     outcome.claims = claims.par_iter().zip(&statements).with_max_len(1).map(decide).collect();
+    options.cancellation.check()?;
 
     for note in statements.iter().flat_map(Statement::notes) {
         if !outcome.notes.contains(note) {

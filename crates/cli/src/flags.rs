@@ -118,10 +118,15 @@ pub const NO_PLOTS: Flag =
 pub const THREADS: Flag = Flag::new("threads", |arg| {
     count(arg, 1, 1024).help("Work on this many threads; the result is the same [default: one for each core]")
 });
+pub const VERBOSE: Flag = Flag::new("verbose", |arg| {
+    arg.short('v')
+        .action(ArgAction::Count)
+        .help("Trace the engine's decisions on standard error; -vv for each step")
+});
 
 pub const OVERRIDES: [Flag; 5] = [SET, RANGE, PLANE, DOMAIN, INITIAL];
 /// The flags that every command takes.
-pub const GLOBAL: [Flag; 4] = [JSON, OUT, NO_PLOTS, THREADS];
+pub const GLOBAL: [Flag; 5] = [JSON, OUT, NO_PLOTS, THREADS, VERBOSE];
 
 pub fn switch(arg: Arg) -> Arg {
     arg.action(ArgAction::SetTrue)

@@ -24,6 +24,7 @@ pub fn main() -> ExitCode {
     let (command, matches) = usage::parse();
     interrupt::listen();
     let call = Call::new(matches);
+    progress::trace(call.get(flags::VERBOSE).unwrap_or(0));
     // `report` runs threads of its own that wait on the pool, and the main thread waits on those.
     let Err(error) = call.start_threads(command.name != "report").and_then(|()| (command.run)(&call)) else {
         return ExitCode::SUCCESS;

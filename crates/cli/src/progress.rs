@@ -1,4 +1,4 @@
-//! A progress bar, for work that lasts over a second on a terminal.
+//! What is shown while work goes on: a progress bar if it lasts over a second on a terminal, or its decisions.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -6,15 +6,26 @@ use std::time::Duration;
 
 use bifurc_analysis::Progress;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tracing_subscriber::filter::LevelFilter;
 
 use crate::interrupt;
 
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
 
+/// Prints the engine's decisions from here on, if `-v` was given `verbosity` times.
+pub fn trace(verbosity: u8) {
+    if verbosity > 0 {
+        let level = if verbosity == 1 { LevelFilter::INFO } else { LevelFilter::DEBUG };
+        let lines = tracing_subscriber::fmt().with_max_level(level).without_time().with_target(false);
+        // A closed standard error must not end the work.
+        lines.with_writer(stderr).log_internal_errors(false).init();
+    }
+}
+
 /// Runs `work`, and shows what it reports once it has lasted long enough.
 pub fn watch<T>(work: impl FnOnce(Progress) -> T) -> T {
-    if !stderr().is_terminal() {
+    if !stderr().is_terminal() || LevelFilter::current() != LevelFilter::OFF {
         return work(Progress::default());
     }
     let bar = ProgressBar::hidden().with_message("Working");

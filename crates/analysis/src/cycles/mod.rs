@@ -22,16 +22,19 @@ const FEWEST_POINTS: usize = 80;
 /// A sweep over [`Options::vary`] with its families of cycles: those born at its Hopf points, those that
 /// simulation finds, and those that branch off either.
 pub fn cycles(model: &Model, options: &Options) -> Result<Outcome, Error> {
-    let study = Study::of_line(model, Command::Cycles, options)?;
-    check_size(&study)?;
-    let survey = study.survey();
+    Study::of_line(model, Command::Cycles, options)?.audited(families)
+}
+
+fn families(study: &Study) -> Result<Outcome, Error> {
+    check_size(study)?;
+    let (survey, options) = (study.survey(), study.options);
     let sweep = bifurc_dynamics::sweep(&survey, &study.layout);
     let mut outcome = study.present(&survey, &sweep)?;
     options.progress.report("Following cycles", 0, 0);
     let mut families =
         Families::find(&study.field, &line::of_sweep(&survey, &sweep, options.local), &study.layout.marks);
-    resize(&study, &mut families.curves);
-    let mut presenter = Presenter::new(&study, &mut outcome);
+    resize(study, &mut families.curves);
+    let mut presenter = Presenter::new(study, &mut outcome);
     families.curves.iter().for_each(|family| presenter.add_curve(CurveKind::Cycle, family));
     presenter.report_families(&families);
     outcome.notes.push(match options.local {

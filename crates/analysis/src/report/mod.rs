@@ -18,7 +18,8 @@ const DERIVATION_TIME: Duration = Duration::from_secs(5);
 
 /// Runs every operation that applies to `model`. One that fails becomes a part that says why.
 ///
-/// `spec` stands for the model in the command that each part shows. Reads the option `timeout`.
+/// `spec` stands for the model in the command that each part shows. Reads the options `timeout` and
+/// `cancellation`.
 pub fn report(model: &Model, spec: &str, options: &Options) -> Document {
     let mut run = Run { model, spec, options, parts: Vec::new() };
     if !model.inner.infected.is_empty() {
@@ -60,8 +61,8 @@ struct Run<'a> {
 impl Run<'_> {
     /// Adds the part for `bifurc COMMAND SPEC FLAGS`, which `operation` must compute.
     fn add(&mut self, title: &str, [command, flags]: [&str; 2], operation: Operation) {
-        let Options { timeout, progress, .. } = self.options.clone();
-        let mut options = Options { timeout, progress, ..Options::default() };
+        let Options { timeout, progress, cancellation, .. } = self.options.clone();
+        let mut options = Options { timeout, progress, cancellation, ..Options::default() };
         // Operations share no state, so even a fault in one leaves the others sound.
         let result = match catch_unwind(AssertUnwindSafe(|| operation(&mut options))) {
             Ok(result) => result.map_err(|error| error.to_string()),

@@ -38,7 +38,12 @@ impl Study<'_> {
             equilibria.chain(special).collect();
         let warnings = jobs.into_par_iter().filter_map(|(label, approximation, slot)| {
             let budget = Budget::new(self.options.timeout.unwrap_or(TIMEOUT));
-            match enclose(&self.model.inner, &self.field, &approximation?, digits, budget) {
+            let approximation = approximation?;
+            match self
+                .options
+                .cancellation
+                .watch(|| enclose(&self.model.inner, &self.field, &approximation, digits, budget))
+            {
                 Ok(sample) => {
                     *slot = enclosures(&[sample.parameters, sample.state, sample.figures].concat(), digits)
                 }

@@ -10,10 +10,11 @@ use crate::{Error, Model, Options};
 /// Every equilibrium in the domain with its eigenvalues and type, and whether it is proved that there is
 /// no other.
 pub fn equilibria(model: &Model, options: &Options) -> Result<Outcome, Error> {
-    let study = Study::new(model, Command::Equilibria, &[], options)?;
-    let mut outcome = study.outcome();
-    study.add_equilibria(&mut outcome)?;
-    Ok(outcome)
+    Study::new(model, Command::Equilibria, &[], options)?.audited(|study| {
+        let mut outcome = study.outcome();
+        study.add_equilibria(&mut outcome)?;
+        Ok(outcome)
+    })
 }
 
 impl Study<'_> {

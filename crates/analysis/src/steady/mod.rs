@@ -11,6 +11,7 @@ mod sweep;
 
 pub(crate) use convert::Converter;
 pub use equilibria::equilibria;
+pub(crate) use plane::count_at;
 pub use plane::{diagram, trace};
 pub(crate) use study::Study;
 pub use sweep::sweep;

@@ -1,13 +1,14 @@
 //! Curves in a parameter plane, and the regions between them.
 
-use bifurc_dynamics::equilibria::Eigenvalues;
+use bifurc_dynamics::equilibria::{Effort, Eigenvalues};
 use bifurc_dynamics::plane::{self, Plane, bt_curves};
 use bifurc_dynamics::special::SpecialKind;
-use bifurc_dynamics::{Diagram, Kind, Layout};
+use bifurc_dynamics::{Diagram, Kind, Layout, Survey};
 use bifurc_report::{Census, Command, CurveKind, Outcome, Polygon, Region};
 
 use super::convert::polyline;
 use super::study::Study;
+use crate::audit::Audited;
 use crate::model::refusal;
 use crate::{Error, Model, Options, cycles};
 
@@ -24,7 +25,11 @@ pub fn trace(model: &Model, kind: CurveKind, options: &Options) -> Result<Outcom
             "--vary {name}: only `trace bt` takes a third parameter; --plane chooses the two of a curve"
         )));
     }
-    let study = Study::of_plane(model, Command::Trace, options.vary.as_deref(), options)?;
+    Study::of_plane(model, Command::Trace, options.vary.as_deref(), options)?
+        .audited(|study| curves_of(study, kind))
+}
+
+fn curves_of(study: &Study, kind: CurveKind) -> Result<Outcome, Error> {
     let of_kind = |kind: Kind| {
         let survey = study.survey();
         study.present(&survey, &plane::curves(&survey, &|other| other == kind, &study.layout))
@@ -33,10 +38,10 @@ pub fn trace(model: &Model, kind: CurveKind, options: &Options) -> Result<Outcom
         CurveKind::Fold => of_kind(Kind::Fold),
         CurveKind::Hopf => of_kind(Kind::Hopf),
         CurveKind::Branch => of_kind(Kind::Branch),
-        CurveKind::Bt if options.vary.is_some() => bt_in_space(&study),
-        CurveKind::Bt => bt_in_plane(&study),
+        CurveKind::Bt if study.options.vary.is_some() => bt_in_space(study),
+        CurveKind::Bt => bt_in_plane(study),
         CurveKind::CycleFold | CurveKind::PeriodDoubling | CurveKind::Torus | CurveKind::Homoclinic => {
-            cycles::trace(&study, kind)
+            cycles::trace(study, kind)
         }
         _ => Err(refusal(format!("`{}` is no kind of curve in a plane", kind.name()))),
     }?;
@@ -77,8 +82,11 @@ fn bt_in_space(study: &Study) -> Result<Outcome, Error> {
 /// All fold, Hopf and branch curves in the model's plane, their points of codimension two, and the regions
 /// between them with the equilibria that live in each. [`Options::cycles`] adds the curves and counts of cycles.
 pub fn diagram(model: &Model, options: &Options) -> Result<Outcome, Error> {
-    let study = Study::of_plane(model, Command::Diagram, None, options)?;
-    let survey = study.survey();
+    Study::of_plane(model, Command::Diagram, None, options)?.refined(&whole_plane)
+}
+
+fn whole_plane(study: &Study) -> Result<Audited, Error> {
+    let (survey, options) = (study.survey(), study.options);
     let traced = Plane::new(&survey, &|_| true);
     let diagram = traced.diagram(&study.layout);
     let mut outcome = study.present(&survey, &diagram)?;
@@ -87,15 +95,22 @@ pub fn diagram(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let mut polylines: Vec<_> =
         finer.as_ref().unwrap_or(&diagram).curves.iter().map(|curve| polyline(&study.field, curve)).collect();
     if options.cycles {
-        polylines.extend(cycles::add_to_diagram(&study, &survey, &mut outcome)?);
+        polylines.extend(cycles::add_to_diagram(study, &survey, &mut outcome)?);
     }
     let dimension = study.field.dimension();
     outcome.regions =
         plane::regions(&survey, &polylines).into_iter().map(|found| region(found, dimension)).collect();
     if options.cycles {
-        cycles::count_in_regions(&study, &survey, &mut outcome);
+        cycles::count_in_regions(study, &survey, &mut outcome);
     }
-    Ok(outcome)
+    study.audit(outcome, Some(&|at| count_at(&survey, at)))
+}
+
+/// The equilibria at a point of the plane, and whether it is proved that there is no other.
+pub(crate) fn count_at(survey: &Survey, parameters: [f64; 2]) -> Option<(Census, bool)> {
+    let (found, field) = (survey.search.at(&parameters, Effort::Seeding), survey.space.field);
+    let eigenvalues: Vec<_> = found.points.iter().map(|point| Eigenvalues::at(field, point)).collect();
+    found.continuum.is_none().then(|| (census(&eigenvalues, field.dimension()), found.gap.is_none()))
 }
 
 fn region(mut found: plane::Region, dimension: usize) -> Region {

@@ -96,6 +96,7 @@ impl<'a> Study<'a> {
             ));
         }
         let (mut context, progress) = (Context::default(), options.progress.clone());
+        context.cancellation = options.cancellation.0.clone();
         context.progress =
             Some(Arc::new(move |done, known| progress.report("Searching and tracing", done, known)));
         Ok(Self { model, options, field: VectorField::new(system), axes, layout, blank, context })

@@ -10,9 +10,10 @@ use crate::{Error, Model, Options};
 /// Every branch of equilibria over the range of [`Options::vary`], with its folds, Hopf points and
 /// crossings.
 pub fn sweep(model: &Model, options: &Options) -> Result<Outcome, Error> {
-    let study = Study::of_line(model, Command::Sweep, options)?;
-    let survey = study.survey();
-    study.present(&survey, &bifurc_dynamics::sweep(&survey, &study.layout))
+    Study::of_line(model, Command::Sweep, options)?.audited(|study| {
+        let survey = study.survey();
+        study.present(&survey, &bifurc_dynamics::sweep(&survey, &study.layout))
+    })
 }
 
 impl Study<'_> {
