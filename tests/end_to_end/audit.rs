@@ -101,6 +101,14 @@ fn a_state_that_is_no_equilibrium_or_is_listed_twice() {
 }
 
 #[test]
+fn what_is_degenerate_but_right_raises_no_doubt() {
+    let equilibria = |model: &Model| bifurc::equilibria(model, &Options::default()).unwrap();
+    Good::planar(["p*x - x^5", "-y^3"], "", equilibria);
+    Good::planar(["p*x - x^5", "-y"], "p = -1 : 1", |model| sweep(model, "p"));
+    Good::planar(["y", "p - x"], "p = -1 : 1", |model| sweep(model, "p"));
+}
+
+#[test]
 fn a_dropped_variable_is_held_to_its_own_equation() {
     let spec = r#"Model(parameters: { "b": 2 }, initial: { "S": 0.9, "I": 0.1, "R": 0 }, ranges: { "b": (0.5, 3) },
         equations: { "S": "R/5 - b*S*I", "I": "b*S*I - I", "R": "I - R/5" },
@@ -241,6 +249,21 @@ fn errors_in_cycles() {
             bad.curves.push(family);
         });
     }
+}
+
+/// The variational equation, by 10,000 steps of the classical Runge-Kutta method, gives this cycle's monodromy
+/// matrix the trace -0.35, and entries of up to 700.
+#[test]
+fn a_sensitive_cycle_raises_no_doubt() {
+    let rates = "x = (-(b + n)*x + b*y - 0.328578*x^3 + c)/0.6; y = b*x - (b - 0.6)*y - z - c; z = y";
+    let model = model(rates, "c = 0.933578*(y - x)^3", "n = 0; b = 0.5014067137147732", "", "n = -1 : 0");
+    let result = r#"{"format": 1, "variables": ["x", "y", "z"], "axes": [{"name": "n", "range": [-1, 0]}],
+        "special": [{"kind": "mark", "curve": "cycle", "parameters": {"n": -0.6967516174134402},
+        "state": {"x": -0.009191122310442728, "y": -0.07580753753909658, "z": -0.045891784139853654},
+        "min": {"x": -0.47667, "y": -0.13232, "z": -0.36826}, "max": {"x": 0.16901, "y": 0.17381, "z": 0.20166},
+        "period": 29.926385223513016, "multipliers": [[1, 0], [-0.99826, 0], [-0.35313, 0]]}]}"#;
+    let audit = audit_again(&model, Outcome::from_json(result).unwrap()).unwrap().audit.unwrap();
+    assert_eq!((audit.cycles, audit.doubts), (1, 0));
 }
 
 #[test]

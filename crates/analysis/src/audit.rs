@@ -1,5 +1,7 @@
 //! The audit of every result, and the finer runs that its doubts ask for.
 
+use std::sync::{Mutex, PoisonError};
+
 use bifurc_algebra::Complex;
 use bifurc_audit::{Equations, Findings, Search};
 use bifurc_dynamics::linalg::Bordered;
@@ -67,8 +69,10 @@ impl Study<'_> {
         self.options.cancellation.check()?;
         self.options.progress.report("Auditing", 0, 0);
         let (field, pattern) = (&self.field, self.field.pattern());
+        let factors = Mutex::new(None);
         let solver = |entries: &[f64], shift: Complex, sizes: &[f64], [right, left]: [&mut [Complex]; 2]| {
-            let mut matrix = Bordered::new(pattern, 0);
+            let mut factors = factors.lock().unwrap_or_else(PoisonError::into_inner);
+            let matrix = factors.get_or_insert_with(|| Bordered::new(pattern, 0));
             let is_regular = matrix.factor(entries, shift, sizes);
             if is_regular {
                 matrix.solve(right);

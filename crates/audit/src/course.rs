@@ -35,6 +35,17 @@ impl Course {
         distance(self.point(index), self.point(index + 1))
     }
 
+    /// The least and the greatest value of each coordinate.
+    pub fn bounds(&self) -> Vec<[f64; 2]> {
+        let mut bounds = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.width];
+        for point in self.points() {
+            for ([low, high], &x) in bounds.iter_mut().zip(point) {
+                (*low, *high) = (low.min(x), high.max(x));
+            }
+        }
+        bounds
+    }
+
     /// Whether some coordinate only rises or only falls, so that the curve cannot come back to itself.
     pub fn is_monotonic(&self) -> bool {
         (0..self.width).any(|i| {

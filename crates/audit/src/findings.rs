@@ -1,6 +1,6 @@
 //! The doubts, and how they are written into a result.
 
-use bifurc_report::number::counted;
+use bifurc_report::number::{counted, listed};
 use bifurc_report::{Audit, Code, Outcome};
 
 /// A part of a result, by its position in its list.
@@ -75,7 +75,7 @@ impl Findings {
             names.dedup();
             if !names.is_empty() {
                 let meaning = alike[0].code.meaning();
-                outcome.warn(alike[0].code, format!("{meaning} See {}.", names.join(", ")));
+                outcome.warn(alike[0].code, format!("{meaning} See {}.", listed(names.into_iter(), 12)));
             }
         }
     }

@@ -13,6 +13,8 @@ use crate::findings::Part;
 pub(crate) const RELATIVE: f64 = 1e-8;
 /// And to this part of its variable's size, or of its range, since zero has no digits.
 pub(crate) const ABSOLUTE: f64 = 1e-11;
+/// More points of a curve than this only fill in between the others, and add nothing to its sizes or its spectra.
+pub(crate) const MOST_POINTS: usize = 1000;
 
 pub(crate) struct Inquiry<'a> {
     pub outcome: &'a Outcome,
@@ -75,7 +77,7 @@ impl<'a> Inquiry<'a> {
     fn measure(&self) -> Vec<f64> {
         let system = self.equations.system;
         let mut sizes = vec![0.0_f64; system.coordinates.len()];
-        for point in self.parts().flat_map(|part| part.1) {
+        for point in self.parts().flat_map(|part| spread(part.1, MOST_POINTS)) {
             for values in [&point.state, &point.min, &point.max] {
                 for (size, value) in sizes.iter_mut().zip(values.values()) {
                     if value.abs() > *size && value.is_finite() {

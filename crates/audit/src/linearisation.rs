@@ -21,7 +21,8 @@ pub(crate) enum Errors {
 
 pub(crate) struct Linearisation<'a> {
     inquiry: &'a Inquiry<'a>,
-    evaluator: Evaluator<'a, Interval>,
+    evaluator: Evaluator<'a>,
+    enclosures: Evaluator<'a, Interval>,
     /// Those of the reduced state.
     sizes: Vec<f64>,
     values: Vec<f64>,
@@ -34,22 +35,24 @@ impl<'a> Linearisation<'a> {
         let equations = inquiry.equations;
         let sizes: Vec<f64> = equations.system.kept.iter().map(|&variable| inquiry.sizes[variable]).collect();
         let dense = equations.solver.is_none().then(|| Lu::new(sizes.len()));
-        let evaluator = equations.linear.evaluator(());
-        Self { inquiry, evaluator, sizes, values: Vec::new(), errors: Vec::new(), dense }
+        let (evaluator, enclosures) = (equations.linear.evaluator(()), equations.linear.evaluator(()));
+        Self { inquiry, evaluator, enclosures, sizes, values: Vec::new(), errors: Vec::new(), dense }
     }
 
-    /// False if the Jacobian is not bounded at `point`.
+    /// False if the Jacobian is undefined or not bounded at `point`.
     pub fn move_to(&mut self, point: &Point) -> bool {
         let (inquiry, state) = (self.inquiry, point.state.values());
         let kept =
             inquiry.equations.system.kept.iter().map(|&i| (state[i], inquiry.state_error(i, state[i])));
         let parameters = point.parameters.values().iter().enumerate();
         let all = kept.chain(parameters.map(|(j, &value)| (value, inquiry.parameter_error(j, value))));
-        let boxes: Vector<Interval> = all.map(|(x, error)| Interval::new(x - error, x + error)).collect();
-        let entries = &self.evaluator.run(&boxes)[self.sizes.len()..][..inquiry.equations.entries.len()];
-        self.values = entries.iter().map(|entry| entry.mid()).collect();
-        self.errors = entries.iter().map(|entry| 0.5 * entry.width() + 1e-14 * entry.magnitude()).collect();
-        entries.iter().all(|entry| entry.is_bounded() && !entry.is_empty())
+        let (centres, boxes): (Vector<f64>, Vector<Interval>) =
+            all.map(|(x, error)| (x, Interval::new(x - error, x + error))).unzip();
+        let places = self.sizes.len()..self.sizes.len() + inquiry.equations.entries.len();
+        self.values = self.evaluator.run(&centres)[places.clone()].to_vec();
+        let entries = self.enclosures.run(&boxes)[places].iter().zip(&self.values);
+        self.errors = entries.map(|(entry, value)| 0.5 * entry.width() + 1e-14 * value.abs()).collect();
+        self.errors.iter().all(|error| error.is_finite())
     }
 
     /// Whether an eigenvalue may lie within `slack` of `z`.

@@ -238,7 +238,9 @@ impl<'a> Shot<'a> {
             .map(|&[re, im]| if self.direction > 0.0 { re } else { re / re.hypot(im) / re.hypot(im) });
         let size: f64 = diagonal.clone().chain(listed.clone()).map(f64::abs).sum();
         let (found, listed) = (diagonal.sum::<f64>(), listed.sum::<f64>());
-        ((found - listed).abs() > 0.03 * size + 1e-3 * self.spread / OFFSET).then_some((found, listed))
+        // Differences have an error of second order in the neighbours' distance.
+        let error = (1e-3 + 100.0 * self.spread) * self.spread / OFFSET;
+        ((found - listed).abs() > 0.03 * size + error).then_some((found, listed))
     }
 
     /// Whether the state of `other` lies on this solution, as far as the chords of its steps show.

@@ -1,6 +1,6 @@
 //! Are the eigenvalues those of the equations? Has each point the critical ones of its kind, and no others?
 //!
-//! Every point is screened by sums that cost as much as its Jacobian. Special points, isolated equilibria, a few
+//! The points of curves are screened by sums that cost as much as a Jacobian. Special points, isolated equilibria, a few
 //! points of each curve and those that fail the screen are then examined one eigenvalue at a time.
 
 use bifurc_algebra::{Complex, LANES, Lanes, Real, Vector, vectorized};
@@ -10,13 +10,14 @@ use bifurc_report::{Code, CurveKind, Point, Special, SpecialKind};
 
 use crate::course::{coordinates, distance};
 use crate::findings::{Findings, Part};
-use crate::inquiry::{Inquiry, spread, whereabouts};
+use crate::inquiry::{Inquiry, MOST_POINTS, spread, whereabouts};
 use crate::linearisation::{Errors, Linearisation};
 
 /// How many points of a curve are examined: of any, and of those that fail the screen.
 const EXAMINED: [usize; 2] = [2, 6];
 /// How many eigenvalues of a point are examined besides the critical ones, from the imaginary axis outwards.
-const NEAREST: usize = 3;
+/// For a small system, and for a large one.
+const NEAREST: [usize; 2] = [3, 2];
 /// An eigenvalue must be right to this part of its modulus, plus [`SIGN`] of its real part.
 const MODULUS: f64 = 1e-6;
 const SIGN: f64 = 1e-2;
@@ -31,7 +32,8 @@ pub(crate) fn check(inquiry: &Inquiry, findings: &mut Findings) {
             _ => (None, None),
         };
         let kind = curve.map(kind_along).or(special.map(|special| special.kind)).unwrap_or(SpecialKind::Mark);
-        let listed: Vec<&Point> = points.iter().filter(|point| point.eigenvalues.is_some()).collect();
+        let listed: Vec<&Point> =
+            spread(points, MOST_POINTS).filter(|point| point.eigenvalues.is_some()).collect();
         let mut suspects = screen.misfits(&listed);
         for &point in &listed {
             let Tally { unstable, is_plain } = tally(point, &critical(kind, point));
@@ -189,7 +191,7 @@ fn examine(
     // The eigenvalues are those at the listed state, unless a point of a curve has been moved onto a special one.
     let is_moved = special.is_some() || is_bifurcation(inquiry, point);
     let errors = if is_moved { Errors::OfPoint } else { Errors::OfRounding };
-    for &z in others.iter().take(NEAREST) {
+    for &z in others.iter().take(NEAREST[usize::from(inquiry.equations.solver.is_some())]) {
         if !linear.may_have(z, MODULUS * z.abs() + SIGN * z.re.abs(), errors) {
             return Some((Code::WrongSpectrum, format!("{} is listed, but is no eigenvalue", written(z))));
         }

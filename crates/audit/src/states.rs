@@ -133,10 +133,13 @@ fn judge(
     }
 }
 
-/// Whether a curve itself says that the field is singular at `point`.
+/// Whether `point` is the limit at which a curve ends, and the curve itself says that it is singular.
 fn is_singular_end(inquiry: &Inquiry, part: Part, point: &Point) -> bool {
     let Part::Curve(index) = part else { return false };
     let curve = &inquiry.outcome.curves[index];
     let tips = [curve.points.first(), curve.points.last()].into_iter().zip(curve.ends);
-    tips.into_iter().any(|(tip, end)| end == End::Singular && tip.is_some_and(|tip| std::ptr::eq(tip, point)))
+    tips.into_iter().any(|(tip, end)| {
+        (end == End::Singular || point.eigenvalues.is_none())
+            && tip.is_some_and(|tip| std::ptr::eq(tip, point))
+    })
 }

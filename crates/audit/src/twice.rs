@@ -1,5 +1,7 @@
 //! Is any point, or any piece of a curve, listed twice?
 
+use std::cell::OnceCell;
+
 use bifurc_report::{Code, CurveKind, Point, Special};
 
 use crate::course::{Course, distance};
@@ -32,11 +34,19 @@ pub(crate) fn check(inquiry: &Inquiry, findings: &mut Findings) {
                 .doubt(Part::Special(index), Code::ListedTwice, || format!("It is {} again", first.label));
         }
     }
+    let bounds: Vec<OnceCell<Vec<[f64; 2]>>> = vec![OnceCell::new(); outcome.curves.len()];
+    let may_meet = |first: usize, second: usize| {
+        let [first, second] =
+            [first, second].map(|index| bounds[index].get_or_init(|| inquiry.courses[index].bounds()));
+        first.iter().zip(second).all(|(a, b)| a[0].max(b[0]) <= a[1].min(b[1]) + RESOLVED)
+    };
     // Of a homoclinic orbit a result holds only the extents, and one with two pulses has those of one with one.
     for (index, curve) in
         outcome.curves.iter().enumerate().filter(|(_, curve)| curve.kind != CurveKind::Homoclinic)
     {
-        let alike = (0..=index).filter(|&other| outcome.curves[other].kind == curve.kind);
+        let alike = (0..=index).filter(|&other| {
+            outcome.curves[other].kind == curve.kind && (other == index || may_meet(index, other))
+        });
         if let Some((other, point)) =
             alike.into_iter().find_map(|other| Some((other, overlap(inquiry, index, other)?)))
         {

@@ -56,7 +56,7 @@ pub(crate) fn spectrum(values: &[[f64; 2]]) -> String {
 }
 
 /// The first `limit` items between commas, and how many more there are.
-pub(crate) fn listed(mut items: impl Iterator<Item = String>, limit: usize) -> String {
+pub fn listed(mut items: impl Iterator<Item = String>, limit: usize) -> String {
     let shown = items.by_ref().take(limit).collect::<Vec<_>>().join(", ");
     match items.count() {
         0 => shown,
