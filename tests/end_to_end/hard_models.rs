@@ -1,5 +1,7 @@
 //! Models with known answers, each of which tempts a continuation code to miss or invent something.
 
+mod close_calls;
+
 use bifurc::outcome::{CurveKind, End, SpecialKind};
 use bifurc::{Options, Outcome};
 

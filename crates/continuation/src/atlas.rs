@@ -60,7 +60,7 @@ impl<S: Sample, Seed> Default for Atlas<S, Seed> {
 impl<S: Sample, Seed> Atlas<S, Seed> {
     /// Follows the pending seeds, and those that their tracks give, and returns the new tracks.
     pub fn grow<P: Seeded<Sample = S, Seed = Seed>>(&mut self, tracer: &mut Tracer<P>) -> &[Track<S>] {
-        let known = self.tracks.len();
+        let mut known = self.tracks.len();
         while let Some(seed) = self.next_seed::<P>() {
             let start = match tracer.context.is_stopped() {
                 true => Start::Unfollowed,
@@ -70,7 +70,16 @@ impl<S: Sample, Seed> Atlas<S, Seed> {
                 Start::At(origin) if tracer.knows(&self.tracks, origin.ahead.identity()) => {}
                 Start::At(origin) if self.tracks.len() < MAX_TRACKS => {
                     let mut track = tracer.trace(origin);
-                    if let Some(seeds) = P::admit(tracer, &seed, &mut track, &self.tracks) {
+                    if self.tracks.iter().any(|other| tracer.covers(other, &track)) {
+                        tracing::info!(locus = ?track.locus, "the curve is a piece of a known one");
+                    } else if let Some(seeds) = P::admit(tracer, &seed, &mut track, &self.tracks) {
+                        // A track that stopped short may be a piece of this one.
+                        for index in (0..self.tracks.len()).rev() {
+                            if tracer.covers(&track, &self.tracks[index]) {
+                                self.tracks.remove(index);
+                                known -= usize::from(index < known);
+                            }
+                        }
                         self.pending.extend(seeds);
                         self.tracks.push(track);
                     }

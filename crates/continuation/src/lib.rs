@@ -6,6 +6,7 @@
 
 mod atlas;
 mod context;
+mod linearisation;
 mod problem;
 mod spectrum;
 mod step;
@@ -15,6 +16,7 @@ mod track;
 
 pub use atlas::{Atlas, Seeded, Start};
 pub use context::{Cancellation, Context};
+pub use linearisation::Linearisation;
 pub use problem::{Control, Course, CurveProblem, Ending, Finding, Sample, Tests};
 pub use spectrum::{Flow, Growth, Map, Spectrum};
 pub use step::{
@@ -22,4 +24,4 @@ pub use step::{
     locate,
 };
 pub use trace::{Behind, Origin, Place, Tracer};
-pub use track::{Event, Root, Step, Track};
+pub use track::{Event, Junction, Root, Step, Track};

@@ -110,6 +110,17 @@ pub trait CurveProblem: DefiningSystem + Sized {
         true
     }
 
+    /// Whether another curve truly crosses at `near`, within a step of this length, where the determinant vanishes.
+    /// With `None` the engine judges by the residual there.
+    fn crosses(&mut self, _near: &Node, _step: f64) -> Option<bool> {
+        None
+    }
+
+    /// The test whose zeros are such crossings, if they are to be events.
+    fn crossing_test(&self) -> Option<<Self::Sample as Sample>::Test> {
+        None
+    }
+
     /// Sees each new `step`, which ends with the last of `samples`: the half of the curve so far.
     fn review(
         _tracer: &mut Tracer<Self>,

@@ -4,6 +4,9 @@ use std::marker::PhantomData;
 
 use bifurc_algebra::{Complex, Vector};
 
+/// Two values are scattered together if they are at most this many times as far apart as one of them is off.
+const CLUSTER: f64 = 1e3;
+
 /// How a characteristic value makes a perturbation grow.
 pub trait Growth {
     /// Positive if the perturbation grows.
@@ -83,6 +86,64 @@ impl<G: Growth> Spectrum<G> {
     /// How many neither grow nor decay, within their errors.
     pub fn neutral(&self) -> usize {
         (0..self.values.len()).filter(|&rank| self.rate(rank) == 0.0).count()
+    }
+
+    /// The absolute values, from the smallest.
+    pub fn moduli(&self) -> Vector<f64> {
+        let mut moduli: Vector<f64> = self.values.iter().map(|value| value.abs()).collect();
+        moduli.sort_by(f64::total_cmp);
+        moduli
+    }
+
+    /// For each of the `critical` values, the rank of the nearest one that is not yet taken.
+    #[inline]
+    pub(crate) fn nearest(&self, critical: &[Complex]) -> Vector<usize> {
+        let mut ranks = Vector::new();
+        for &target in critical {
+            let distance = |&rank: &usize| (self.values[rank] - target).norm_squared();
+            let free = (0..self.values.len()).filter(|rank| !ranks.contains(rank));
+            ranks.extend(free.min_by(|a, b| distance(a).total_cmp(&distance(b))));
+        }
+        ranks
+    }
+
+    /// Without the values that are known to be the `critical` ones.
+    ///
+    /// Rounding scatters a double value by its square root, but keeps the sum of the two. So where a lone
+    /// critical value is further off than its error, its partner takes that back.
+    #[inline]
+    pub fn without(&self, critical: &[Complex]) -> Self {
+        let gone = self.nearest(critical);
+        let kept = || (0..self.values.len()).filter(|rank| !gone.contains(rank));
+        let mut rest = Self::new(
+            kept().map(|rank| self.values[rank]).collect(),
+            kept().map(|rank| self.errors[rank]).collect(),
+        );
+        if let (&[target], &[rank]) = (critical, &gone[..]) {
+            let excess = self.values[rank] - target;
+            if excess.abs() > self.errors[rank]
+                && let [partner] = rest.nearest(&[target - excess])[..]
+                && (rest.values[partner] - target).abs() < CLUSTER * excess.abs()
+                && (rest.values[partner] + excess).im == 0.0
+            {
+                rest.values[partner] = rest.values[partner] + excess;
+                rest.sort();
+            }
+        }
+        rest
+    }
+
+    /// Restores the order after values have changed.
+    pub(crate) fn sort(&mut self) {
+        let mut pairs: Vector<(Complex, f64)> =
+            self.values.iter().copied().zip(self.errors.iter().copied()).collect();
+        pairs.sort_by(|(a, _), (b, _)| {
+            G::rate(*b)
+                .total_cmp(&G::rate(*a))
+                .then(b.im.abs().total_cmp(&a.im.abs()))
+                .then(b.im.total_cmp(&a.im))
+        });
+        (self.values, self.errors) = pairs.into_iter().unzip();
     }
 
     /// The ranks whose rates may vanish on the way to `other`.

@@ -36,8 +36,18 @@ pub const ZERO_AT_END: f64 = 1e-10;
 /// The cubic between is then right to rounding, and the corrector's condition still leaves it eleven digits.
 pub const REGULAR_BRACKET: f64 = 2.5e-7;
 pub const SINGULAR_BRACKET: f64 = 2.5e-4;
+/// Scaled length. Steps across a junction are not split below it: nearer than a quarter of this, rounding bends a
+/// pitchfork into a fold, as it does by the cube root of its own size.
+pub const SHORTEST_JUNCTION: f64 = 4e-4;
+/// Scaled length. The residual tells no narrower gap between two curves from a crossing, as it falls with its square.
+pub const NARROWEST_GAP: f64 = 1e-6;
 /// Scaled length: the most by which a curve leaves the cubic of one of its steps.
 pub const OFF_INTERPOLANT: f64 = 0.01;
 
 /// The least cosine between the tangent at a guess and that at its correction, if both are of one curve.
 pub const ALIGNED: f64 = 0.995;
+
+/// A growth rate is known well enough if its error is below this part of it, or below [`SHARP_VALUE`] of its
+/// characteristic value. Other values are refined one by one, which costs as much as the whole spectrum.
+pub const SHARP_RATE: f64 = 1e-5;
+pub const SHARP_VALUE: f64 = 1e-12;

@@ -16,8 +16,19 @@ pub struct Track<S: Sample> {
     pub events: Vec<Event<S>>,
     /// Samples beside which a test function may have a zero that is not among the events.
     pub unresolved: Vec<S>,
+    /// Where other curves cross this one. Only systems that give their determinant have any.
+    pub junctions: Vec<Junction>,
     /// One for each step.
     pub(crate) joints: Vec<Joint>,
+}
+
+/// A point of a track at which the defining system is singular.
+#[derive(Clone, Debug)]
+pub struct Junction {
+    pub node: Node,
+    /// As in [`Root`].
+    pub step: usize,
+    pub fraction: f64,
 }
 
 /// How two neighbouring samples are joined.
@@ -133,8 +144,19 @@ impl<S: Sample> Track<S> {
         (step, (sample - step) as f64)
     }
 
-    /// Puts `sample`, which is in the discretisation of `step`, into that step.
-    pub(crate) fn insert(&mut self, step: usize, sample: S) {
+    pub(crate) fn junction_in(&self, step: usize) -> Option<&Junction> {
+        self.junctions.iter().find(|junction| junction.step == step)
+    }
+
+    /// Puts `sample`, which is in the discretisation of `step`, at a `fraction` of that step.
+    pub(crate) fn insert(&mut self, step: usize, fraction: f64, sample: S) {
+        for junction in self.junctions.iter_mut().filter(|junction| junction.step >= step) {
+            (junction.step, junction.fraction) = match junction.step == step {
+                true if junction.fraction < fraction => (step, junction.fraction / fraction),
+                true => (step + 1, ((junction.fraction - fraction) / (1.0 - fraction)).max(0.0)),
+                false => (junction.step + 1, junction.fraction),
+            };
+        }
         let joint = std::mem::replace(&mut self.joints[step], Joint::Gap);
         self.joints.splice(step..=step, joint.cut());
         self.samples.insert(step + 1, sample);
@@ -143,10 +165,12 @@ impl<S: Sample> Track<S> {
     /// Makes `tip`, which lies at a `fraction` of `step` and in its discretisation, the end on one `side`.
     /// Events beyond it move onto it.
     pub fn cut(&mut self, side: usize, step: usize, fraction: f64, tip: S) {
-        self.insert(step, tip);
+        self.insert(step, fraction, tip);
+        self.junctions.retain(|junction| (junction.step > step) == (side == 0));
         if side == 0 {
             self.samples.drain(..=step);
             self.joints.drain(..=step);
+            self.junctions.iter_mut().for_each(|junction| junction.step -= step + 1);
         } else {
             self.samples.truncate(step + 2);
             self.joints.truncate(step + 1);

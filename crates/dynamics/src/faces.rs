@@ -5,6 +5,7 @@ use bifurc_continuation::tolerance::FACE;
 use bifurc_expr::Evaluator;
 
 use crate::Space;
+use crate::tolerance::{SINKING, SUNK};
 
 pub(crate) struct Faces<'a> {
     space: &'a Space<'a>,
@@ -42,19 +43,23 @@ impl<'a> Faces<'a> {
     /// The face into which a curve sinks between two points without crossing it: an invariant one, whose
     /// own equilibria the curve could soon not be told from.
     pub fn sunk_into(&mut self, before: &[f64], after: &[f64]) -> Option<usize> {
-        const DEPTH: f64 = 1e-8;
         let near: Vector<usize> = self
             .margins(after)
             .enumerate()
-            .filter(|&(_, margin)| 0.0 < margin && margin < DEPTH)
+            .filter(|&(_, margin)| 0.0 < margin && margin < SUNK)
             .map(|near| near.0)
             .collect();
         near.into_iter().find(|&face| {
-            let Some(i) = self.space.field.domain().faces()[face].state else { return false };
-            self.margin(face, before) >= DEPTH && {
+            self.space.field.domain().faces()[face].state.is_some() && self.margin(face, before) >= SUNK && {
                 let mut on_face = after.to_vec();
-                self.snap(&mut on_face, 1e-5);
-                self.space.field.rates().evaluator::<f64>(()).run(&on_face)[i] == 0.0
+                self.snap(&mut on_face, SINKING);
+                // Whatever is tiny must stay so by itself. If something else feeds it, it is a real amount.
+                let mut rates = self.space.field.rates().evaluator::<f64>(());
+                rates
+                    .run(&on_face)
+                    .iter()
+                    .zip(on_face.iter().zip(after))
+                    .all(|(&rate, (a, b))| a == b || rate == 0.0)
             }
         })
     }

@@ -10,6 +10,7 @@ mod faces;
 pub mod field;
 mod kinds;
 pub mod linalg;
+mod linearisation;
 mod locus;
 pub mod normal_form;
 pub mod plane;
@@ -17,6 +18,7 @@ mod space;
 pub mod special;
 mod survey;
 mod sweep;
+mod tolerance;
 mod track;
 
 pub use bifurc_continuation as continuation;

@@ -7,6 +7,16 @@ use bifurc_continuation::Context;
 
 use crate::VectorField;
 use crate::field::Linearizer;
+use crate::tolerance::{COPY, DUST, SAME_SAMPLE};
+
+/// A variable's ordinary size is at most this many times below its greatest.
+const SPAN: f64 = 1e7;
+/// Errors are relative to a variable down to this part of its ordinary size. In predictions that is the second part,
+/// if its domain ends at zero.
+const SMALL: f64 = 1e-3;
+const TRACE: f64 = 1e-8;
+/// A curve goes to infinity once a variable is this many times the greatest that the search met.
+const FAR_OUT: f64 = 1e4;
 
 /// The range of a varied parameter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +41,11 @@ impl Axis {
     pub fn fraction(&self, value: f64) -> f64 {
         let [lower, upper] = self.range;
         if self.log { (value / lower).ln() / (upper / lower).ln() } else { (value - lower) / (upper - lower) }
+    }
+
+    /// Whether even levels would leave the lower decades of the range unsearched.
+    pub(crate) fn spans_decades(&self) -> bool {
+        self.range[0] > 0.0 && self.range[1] > 200.0 * self.range[0]
     }
 
     /// Models change fastest where a parameter is small, whatever the axis.
@@ -87,12 +102,13 @@ impl<'a> Space<'a> {
         let (mut rulers, mut largest) = (Vec::new(), Vec::new());
         for (i, ((size, a), b)) in sizes.iter().zip(corner(0)).zip(corner(1)).enumerate() {
             let values: Vec<f64> =
-                samples.iter().map(|point| point[i].abs()).filter(|x| *x > 1e-14 * size).collect();
+                samples.iter().map(|point| point[i].abs()).filter(|x| *x > DUST[1] * size).collect();
             let most = values.iter().fold(0.0, |most, x| x.max(most));
+            let values = nearest_cluster(values, *size);
             // A small but ordinary size.
-            let typical = quantile(values, 0.25).map_or(0.01 * size, |small| small.max(1e-7 * most));
+            let typical = values.last().map_or(0.01 * size, |top| values[values.len() / 4].max(top / SPAN));
             let offsets =
-                [1.0, 1e-3, if a.contains(&0.0) { 1e-8 } else { 1e-3 }].map(|share| share * typical);
+                [1.0, SMALL, if a.contains(&0.0) { TRACE } else { SMALL }].map(|share| share * typical);
             let width = Some((a[1] - a[0]).max(b[1] - b[0])).filter(|&width| width > 0.0);
             rulers.push(Ruler { growth: 1.0, floor: 0.0, offsets, width: width.unwrap_or(f64::INFINITY) });
             largest.push(most.max(*size));
@@ -156,7 +172,7 @@ impl<'a> Space<'a> {
             0.0 + if i < n {
                 f64::from(point[i] as f32)
             } else {
-                (self.axes[i - n].fraction(point[i]) * 1e9).round()
+                (self.axes[i - n].fraction(point[i]) / SAME_SAMPLE).round()
             }
         };
         (n..self.width())
@@ -167,15 +183,25 @@ impl<'a> Space<'a> {
     /// Whether the state is so large that the curve through it is taken to go to infinity.
     pub(crate) fn is_far_out(&self, point: &[f64]) -> bool {
         (0..self.dimension())
-            .any(|i| self.rulers[i].width.is_infinite() && point[i].abs() > 1e4 * self.largest[i])
+            .any(|i| self.rulers[i].width.is_infinite() && point[i].abs() > FAR_OUT * self.largest[i])
     }
 
     pub(crate) fn within_ranges(&self, point: &[f64]) -> bool {
         let inside = |(axis, &p): (&Axis, &f64)| {
-            (p - p.max(axis.range[0]).min(axis.range[1])).abs() <= 1e-11 * axis.ruler().at(p, 0)
+            (p - p.max(axis.range[0]).min(axis.range[1])).abs() <= COPY * axis.ruler().at(p, 0)
         };
         self.axes.iter().zip(&point[self.dimension()..]).all(inside)
     }
+}
+
+/// Of positive `values`, in increasing order, the group that is nearest to `size`. A gap of many decades parts two
+/// groups, so that no stray equilibrium far out sets the scale of the others.
+fn nearest_cluster(mut values: Vec<f64>, size: f64) -> Vec<f64> {
+    const GAP: f64 = 1e8;
+    values.sort_by(f64::total_cmp);
+    let distance = |group: &&[f64]| (group[0] / size).max(size / group[group.len() - 1]).max(1.0);
+    let groups = values.chunk_by(|a, b| *b < GAP * a);
+    groups.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default().to_vec()
 }
 
 fn quantile(mut values: Vec<f64>, share: f64) -> Option<f64> {

@@ -8,7 +8,14 @@ use crate::{Diagram, Layout, Survey};
 
 /// The branches of a survey with one axis, with their folds, Hopf points and crossings.
 pub fn sweep(survey: &Survey, layout: &Layout) -> Diagram {
-    let lines = survey.lines(largest_step(survey));
+    let further = || {
+        let isolas =
+            survey.isola_seeds(&[0], &survey.space.axes[0].range[..1]).into_iter().map(|found| found.1);
+        survey.own_seeds().into_iter().chain(isolas).collect::<Vec<_>>()
+    };
+    let (mut lines, further) = rayon::join(|| survey.lines(largest_step(survey)), further);
+    lines[0].network.atlas.pending.extend(further);
+    lines[0].network.grow(&survey.space);
     let networks: Vec<_> = lines.iter().map(|line| &line.network).collect();
     assemble(survey, &networks, &|_| true, layout)
 }

@@ -278,6 +278,7 @@ fn code(doubt: Doubt) -> Code {
     match doubt {
         Doubt::Undefined(_) => Code::NoCoefficient,
         Doubt::NotRefined => Code::FewDigits,
+        Doubt::Imperfect => Code::Degenerate,
         Doubt::UnitIsZero => Code::OptionIgnored,
         Doubt::Vanishes(_)
         | Doubt::NotTransversal
@@ -293,6 +294,7 @@ fn warning(doubt: Doubt) -> String {
         Doubt::Undefined(name) => format!("{name} could not be computed here."),
         Doubt::NotTransversal => "Degenerate: the eigenvalues reach the imaginary axis with zero speed.".into(),
         Doubt::NotRefined => "The equations of this point are singular here, so it may have fewer correct digits than usual.".into(),
+        Doubt::Imperfect => "The branches do not quite cross: they pass each other too closely for doubles to follow them apart.".into(),
         Doubt::OnBranch => "The zero eigenvalue belongs to a crossing of branches, not to a fold, so the usual unfolding does not apply.".into(),
         Doubt::MoreCritical => "Degenerate: further eigenvalues are on the imaginary axis, as a symmetry can cause.".into(),
         Doubt::Resonance(high, low) => format!("Degenerate: the frequencies are in {high}:{low} resonance."),

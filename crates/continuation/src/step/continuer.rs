@@ -76,6 +76,14 @@ impl<'a> Continuer<'a> {
         self.step = self.step.min(length);
     }
 
+    /// Takes the last step back, and makes the next no longer than `length`.
+    pub fn retract(&mut self, length: f64) {
+        if let Some(previous) = self.previous.take() {
+            (self.current, self.stop) = (previous, None);
+        }
+        self.shorten(length);
+    }
+
     /// Takes one step, or says why there is none.
     pub fn advance(&mut self, system: &mut impl DefiningSystem) -> Result<&Node, Stop> {
         if let Some(stop) = self.stop {

@@ -5,7 +5,7 @@
 
 use super::system::cosine;
 use super::{Corrector, DefiningSystem, Node, Segment};
-use crate::tolerance::{REGULAR_BRACKET, SINGULAR_BRACKET};
+use crate::tolerance::{CONVERGED, REGULAR_BRACKET, ROUNDING, SINGULAR_BRACKET};
 
 /// Whether the defining system is regular at the zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub fn locate<S: DefiningSystem + ?Sized>(
         round += 1;
         let segment = Segment::new(&bracket[0], &bracket[1], &weights);
         let last = segment.length() <= narrow || round == MAX_ROUNDS;
-        let tolerance = if last { 1e-15 / segment.length().max(1e-9) } else { 0.2 * SHRINK };
+        let tolerance = if last { 0.1 * ROUNDING / segment.length().max(CONVERGED) } else { 0.2 * SHRINK };
         let s = find_zero(values, tolerance, |s| test(system, &segment.at(s)));
         let located = || Located {
             node: segment.at(s),

@@ -8,4 +8,5 @@ mod system;
 pub use continuer::{Continuer, StepSize, Stop};
 pub use locate::{Located, Zero, locate};
 pub use segment::{Node, Segment};
+pub(crate) use system::length;
 pub use system::{Corrector, DefiningSystem, Limit, Point, cosine};

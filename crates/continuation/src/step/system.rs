@@ -21,6 +21,12 @@ pub trait DefiningSystem {
     /// Solves with the matrix of the last `linearize`, in place.
     fn solve(&mut self, b: &mut [f64]);
 
+    /// The sign of that matrix's determinant, and the logarithm of its size. With it the tracer notices a step that
+    /// passes another curve; so a system gives it only if the sign is the same all along a regular curve.
+    fn determinant(&self) -> Option<(f64, f64)> {
+        None
+    }
+
     /// The metric at `u`: a step `d` has the length `sqrt(Σ (weights[i] d[i])²)`, and length 1 is a large
     /// change. The weights must make that length independent of units.
     fn weights(&self, u: &[f64], weights: &mut [f64]);
@@ -49,7 +55,7 @@ pub struct Limit {
     pub range: [f64; 2],
 }
 
-pub(super) fn length(vector: &[f64], weights: &[f64]) -> f64 {
+pub(crate) fn length(vector: &[f64], weights: &[f64]) -> f64 {
     let count = vector.len().min(weights.len());
     let ((vectors, last), (weights, last_weights)) =
         (vector[..count].as_chunks::<4>(), weights[..count].as_chunks::<4>());
@@ -82,11 +88,18 @@ pub struct Corrector {
 impl Corrector {
     /// Moves `node` onto the curve, at right angles to its tangent, and renews that tangent.
     pub fn correct<S: DefiningSystem + ?Sized>(&mut self, system: &mut S, node: &mut Node) -> bool {
-        self.prepare(system, &node.u);
-        for ((row, t), w) in self.row.iter_mut().zip(&node.tangent).zip(&self.weights) {
-            *row = t * w * w;
-        }
+        self.prepare_along(system, node);
         self.iterate(system, node)
+    }
+
+    /// Linearises the system at `node`, with its tangent as the last row. Gives the residual, and whether the
+    /// matrix is regular.
+    pub fn linearize<S: DefiningSystem + ?Sized>(&mut self, system: &mut S, node: &Node) -> (&[f64], bool) {
+        self.prepare_along(system, node);
+        let last = node.u.len() - 1;
+        self.step.fill(0.0);
+        let is_regular = system.linearize(&node.u, &self.row, &mut self.step[..last]);
+        (&self.step, is_regular)
     }
 
     /// Moves `node` onto the curve with one unknown held, and renews its tangent. The new tangent
@@ -109,6 +122,13 @@ impl Corrector {
     /// The metric at the start of the last correction.
     pub fn weights(&self) -> &[f64] {
         &self.weights
+    }
+
+    fn prepare_along<S: DefiningSystem + ?Sized>(&mut self, system: &S, node: &Node) {
+        self.prepare(system, &node.u);
+        for ((row, t), w) in self.row.iter_mut().zip(&node.tangent).zip(&self.weights) {
+            *row = t * w * w;
+        }
     }
 
     fn prepare<S: DefiningSystem + ?Sized>(&mut self, system: &S, u: &[f64]) {

@@ -1,8 +1,11 @@
 //! Following a curve from its origin to both its ends.
 
+use super::junction::Passed;
 use crate::tolerance::NEAR_LIMIT;
 use crate::track::Joint;
-use crate::{Continuer, Course, CurveProblem, Ending, Limit, Sample, StepSize, Stop, Tracer, Track};
+use crate::{
+    Continuer, Course, CurveProblem, Ending, Junction, Limit, Sample, StepSize, Stop, Tracer, Track,
+};
 
 /// Where a curve is traced from.
 pub struct Origin<S: Sample> {
@@ -34,6 +37,7 @@ impl<S: Sample> Origin<S> {
 struct Half<S: Sample> {
     samples: Vec<S>,
     joints: Vec<Joint>,
+    junctions: Vec<Junction>,
     /// With none, the end is the problem's own.
     ending: Option<Ending>,
     end: S::End,
@@ -47,7 +51,8 @@ impl<P: CurveProblem> Tracer<'_, P> {
         let may_close = !matches!(behind, Behind::Ends(_));
         let mut forward = self.half(ahead, may_close.then_some(&home));
         let is_closed = forward.ending == Some(Ending::Closed);
-        let none = |end| Half { samples: Vec::new(), joints: Vec::new(), ending: None, end };
+        let none =
+            |end| Half { samples: Vec::new(), joints: Vec::new(), junctions: Vec::new(), ending: None, end };
         let mut backward = match behind {
             _ if is_closed => none(forward.end.clone()),
             Behind::Ends(end) => none(end),
@@ -64,15 +69,24 @@ impl<P: CurveProblem> Tracer<'_, P> {
         let mut samples: Vec<P::Sample> = backward.samples.drain(..).rev().collect();
         samples.iter_mut().for_each(|sample| sample.node_mut().reverse());
         let mut joints: Vec<Joint> = backward.joints.drain(..).rev().map(Joint::reversed).collect();
+        let mirrored = |junction: Junction| Junction {
+            node: junction.node.reversed(),
+            step: joints.len() - 1 - junction.step,
+            fraction: 1.0 - junction.fraction,
+        };
+        let mut junctions: Vec<Junction> = backward.junctions.drain(..).rev().map(mirrored).collect();
         joints.extend(has_gap.then_some(Joint::Gap));
         joints.extend(singular.as_ref().map(|_| Joint::Gap));
         samples.extend(singular);
         samples.append(&mut forward.samples);
+        forward.junctions.iter_mut().for_each(|junction| junction.step += joints.len());
+        junctions.append(&mut forward.junctions);
         joints.append(&mut forward.joints);
         self.problem.complete(&mut samples);
 
         let (locus, ends) = (self.problem.locus(), [backward.end, forward.end]);
-        let mut track = Track { locus, samples, ends, events: Vec::new(), unresolved: Vec::new(), joints };
+        let mut track =
+            Track { locus, samples, ends, events: Vec::new(), unresolved: Vec::new(), junctions, joints };
         let endings = [backward.ending, forward.ending];
         // The step that leaves the domain is searched too, since branches cross on its faces.
         if P::prepare(self, &mut track) {
@@ -98,10 +112,12 @@ impl<P: CurveProblem> Tracer<'_, P> {
         let (first_step, largest) = (sizes.first / fineness as f64, sizes.largest / fineness as f64);
         let mut continuer =
             Continuer::new(first.node().clone(), &limits, StepSize { first: first_step, largest, ..sizes });
-        let (mut samples, mut joints) = (vec![first], Vec::new());
+        let mut determinant = self.determinant(first.node());
+        let (mut samples, mut joints, mut junctions) = (vec![first], Vec::new(), Vec::new());
+        let mut refusals = 0;
         let ending = loop {
             let count = samples.len();
-            if count > control.steps * fineness || self.context.is_stopped() {
+            if count + refusals > control.steps * fineness || self.context.is_stopped() {
                 break Ok(Ending::Budget);
             }
             let node = match continuer.advance(&mut self.problem) {
@@ -112,6 +128,22 @@ impl<P: CurveProblem> Tracer<'_, P> {
             if !self.problem.is_genuine(&node) {
                 break Ok(Ending::Stalled);
             }
+            let next = self.problem.determinant();
+            let mut junction = None;
+            if let Some((before, after)) = determinant.zip(next).filter(|(before, after)| before.0 != after.0)
+            {
+                match self.judge_step([continuer.previous(), &node], [before, after]) {
+                    Passed::Junction(fraction, node) => {
+                        junction = Some(Junction { node: *node, step: count - 1, fraction })
+                    }
+                    Passed::Gap(distance) => {
+                        refusals += 1;
+                        continuer.retract(0.6 * distance);
+                        continue;
+                    }
+                }
+            }
+            determinant = next;
             let remeshed = continuer.remeshed().map(|node| Box::new(node.clone()));
             let joint = remeshed.map_or(Joint::Plain, |node| Joint::Remeshed { other: 0, node });
             samples.push(self.problem.sample_step(node));
@@ -122,8 +154,10 @@ impl<P: CurveProblem> Tracer<'_, P> {
             let way_home = home.filter(|_| count > 3).and_then(|home| P::meets(self, step, home.identity()));
             if let Some((home, fraction)) = home.zip(way_home) {
                 // Between discretisations the last step needs an end of its own.
-                let is_plain = matches!(joint, Joint::Plain);
+                let is_plain = joints.iter().chain([&joint]).all(|joint| matches!(joint, Joint::Plain));
                 let last = if is_plain { None } else { self.node_at(step, fraction) };
+                let junction = junction.filter(|junction| junction.fraction < fraction);
+                junctions.extend(junction.map(|at| Junction { fraction: at.fraction / fraction, ..at }));
                 samples.pop();
                 joints.push(if is_plain || last.is_some() { joint } else { Joint::Gap });
                 samples.push(last.map_or_else(|| home.clone(), |node| self.problem.sample_step(node)));
@@ -136,6 +170,7 @@ impl<P: CurveProblem> Tracer<'_, P> {
                 break Ok(Ending::Stalled);
             }
             joints.push(joint);
+            junctions.extend(junction);
             match (face, course) {
                 (Some(face), _) => break Ok(Ending::Face(face)),
                 (_, Course::Within(length)) => continuer.shorten(length),
@@ -150,7 +185,7 @@ impl<P: CurveProblem> Tracer<'_, P> {
             self.problem.resume(&samples[count]);
         };
         let end = ending.clone().map_or_else(|own| own, |ending| self.problem.end(ending, &samples));
-        Half { samples, joints, ending: ending.ok(), end }
+        Half { samples, joints, junctions, ending: ending.ok(), end }
     }
 
     /// A curve that can go no further just before a limit or a face has reached it.

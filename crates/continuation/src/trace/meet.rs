@@ -17,6 +17,17 @@ impl<P: CurveProblem> Tracer<'_, P> {
         })
     }
 
+    /// Whether `piece` lies wholly on `track`, as far as five of its samples tell. Its very ends may be singular
+    /// points, which no corrector confirms.
+    pub fn covers(&mut self, track: &Track<P::Sample>, piece: &Track<P::Sample>) -> bool {
+        let last = piece.samples.len() - 1;
+        let inner = usize::from(last > 1);
+        [last / 2, inner, last - inner, last / 4, last - last / 4]
+            .into_iter()
+            .map(|index| index.clamp(inner, last - inner))
+            .all(|index| self.knows(std::slice::from_ref(track), piece.samples[index].identity()))
+    }
+
     /// How far along `step` the curve passes through `u`, which must be in that step's discretisation.
     pub fn fraction_at(&mut self, step: Step<P::Sample>, u: &[f64]) -> Option<f64> {
         let fraction = self.project(step, u).filter(|s| (-OVERLAP..=1.0 + OVERLAP).contains(s))?;

@@ -2,6 +2,7 @@
 
 mod exit;
 mod follow;
+mod junction;
 mod marks;
 mod meet;
 mod places;

@@ -1,6 +1,5 @@
 //! Finding the zeros of test functions along a track.
 
-use super::split::SPLIT;
 use crate::tolerance::{BASELINE, ZERO_AT_END};
 use crate::{CurveProblem, Event, Finding, Node, Root, Sample, Step, Tracer, Track, Zero, locate};
 
@@ -30,10 +29,13 @@ impl<P: CurveProblem> Tracer<'_, P> {
 
     /// `at_limit` tells which ends lie on limits.
     pub(super) fn find_events(&mut self, track: &mut Track<P::Sample>, at_limit: [bool; 2]) {
-        let (mut index, mut retries) = (0, 0);
+        let (mut index, mut retries, mut found) = (0, 0, Vec::<Root<P::Sample>>::new());
+        let most = track.samples.len() + self.problem.control().splits;
         while index < track.samples.len() && !self.context.is_stopped() {
             let (within, is_resolved) = self.sign_changes(track, index);
-            if !is_resolved && retries < MAX_RETRIES && self.split(track, index, SPLIT) {
+            if !is_resolved && retries < MAX_RETRIES && track.samples.len() < most && self.halve(track, index)
+            {
+                found.iter_mut().filter(|root| root.step > index).for_each(|root| root.step += 1);
                 retries += 1;
                 continue;
             }
@@ -41,20 +43,24 @@ impl<P: CurveProblem> Tracer<'_, P> {
                 tracing::debug!(step = index, "a change of sign stays unresolved");
                 track.unresolved.push(track.samples[index].clone());
             }
-            // The parts of a step that was split share its retries, which so end.
-            retries = retries.saturating_sub(usize::from(is_resolved && !within.is_empty()) * MAX_RETRIES);
-            let mut roots = self.on_sample(track, index);
+            // Retries are for one zero, so they start anew once it has been found or given up.
+            if !is_resolved || !within.is_empty() {
+                retries = 0;
+            }
+            let mut roots = self.on_samples(track, index);
             let last = track.samples.len() - 1;
             if (index == 0 && at_limit[0]) || (index == last && at_limit[1]) {
                 roots.extend(self.at_end(track, index));
             }
-            for root in roots.into_iter().chain(within) {
-                let name = self.problem.name(track, &root);
-                tracing::debug!(test = ?root.test, step = root.step, ?name, "located a zero");
-                let Root { test, sample, step, fraction } = root;
-                track.events.extend(name.map(|name| Event { name, test, sample, step, fraction }));
-            }
+            found.extend(roots.into_iter().chain(within));
             index += 1;
+        }
+        found.sort_by_key(|root| root.step);
+        for root in found {
+            let name = self.problem.name(track, &root);
+            tracing::debug!(test = ?root.test, step = root.step, ?name, "located a zero");
+            let Root { test, sample, step, fraction } = root;
+            track.events.extend(name.map(|name| Event { name, test, sample, step, fraction }));
         }
     }
 
@@ -64,8 +70,16 @@ impl<P: CurveProblem> Tracer<'_, P> {
         let Some(step) = track.step(index) else { return (roots, true) };
         let mut tests = self.problem.tests(step.ends);
         tests.retain(|&mut test| step.ends[0].read(test) * step.ends[1].read(test) < 0.0);
+        let junction = self.problem.crossing_test().zip(track.junction_in(index));
+        tests.extend(junction.map(|junction| junction.0));
         self.problem.select(step.ends, &mut tests);
         for test in tests {
+            if let Some((_, junction)) = junction.filter(|junction| junction.0 == test) {
+                self.problem.resume(step.frame);
+                let sample = self.problem.sample(junction.node.clone());
+                roots.push(Root { test, sample, step: index, fraction: junction.fraction });
+                continue;
+            }
             match P::find(self, step, test) {
                 Finding::Zero(fraction, sample) => roots.push(Root { test, sample, step: index, fraction }),
                 Finding::Spurious => {}
@@ -76,26 +90,29 @@ impl<P: CurveProblem> Tracer<'_, P> {
         (roots, is_resolved)
     }
 
-    /// Zeros that fall exactly on a sample, as at the end of a range. A test that stays zero has none.
-    fn on_sample(&self, track: &Track<P::Sample>, index: usize) -> Vec<Root<P::Sample>> {
-        let (samples, sample) = (&track.samples, &track.samples[index]);
-        let neighbours = || {
-            [index.checked_sub(1), Some(index + 1)]
-                .into_iter()
-                .flatten()
-                .filter_map(|other| samples.get(other))
-        };
-        let is_isolated = |test: &Test<P>| {
-            sample.read(*test) == 0.0
-                && samples.len() > 1
-                && neighbours().all(|other| other.read(*test).abs() > 0.0)
-        };
-        self.problem
-            .tests([sample; 2])
-            .into_iter()
-            .filter(is_isolated)
-            .map(|test| root_on(track, index, test))
-            .collect()
+    /// Zeros whose band of rounding begins with a sample. One sample alone is a zero, as at the end of a range. A run
+    /// of them is one only between opposite signs, since some tests vanish all along a curve.
+    fn on_samples(&mut self, track: &mut Track<P::Sample>, first: usize) -> Vec<Root<P::Sample>> {
+        let mut roots = Vec::new();
+        for test in self.problem.tests([&track.samples[first]; 2]) {
+            let read = |index: usize| track.samples.get(index).map(|sample| sample.read(test));
+            let before = read(first.wrapping_sub(1));
+            if read(first) != Some(0.0) || before == Some(0.0) {
+                continue;
+            }
+            let end = (first..).find(|&index| read(index) != Some(0.0)).unwrap_or(first + 1);
+            let sides = [before, read(end)];
+            if end == first + 1 && sides != [None; 2] && sides.iter().flatten().all(|side| side.abs() > 0.0) {
+                roots.push(root_on(track, first, test));
+            } else if sides[0].zip(sides[1]).is_some_and(|(before, after)| before * after < 0.0) {
+                let middle = (first + end) / 2;
+                roots.push(root_on(track, middle, test));
+                if (first..end - 1).map(|step| self.length(track, step)).sum::<f64>() > BASELINE {
+                    track.unresolved.push(track.samples[middle].clone());
+                }
+            }
+        }
+        roots
     }
 
     /// Zeros within rounding of an end on a limit, where no sign change can show them.

@@ -5,6 +5,7 @@ use super::{Curve, Diagram, Layout};
 use crate::kinds::{classify, describe};
 use crate::special::{Describer, Special, SpecialKind, merge};
 use crate::survey::Network;
+use crate::tolerance::{BESIDE_SINGULAR, END_AT_POINT, SAME_SAMPLE};
 use crate::track::{Track, tracer};
 use crate::{End, Kind, Space, Survey};
 
@@ -68,8 +69,8 @@ fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
     for side in [0, 1] {
         let index = side * (curve.points.len() - 1);
         let reach = match curve.ends[side] {
-            End::Domain(_) | End::Bt => 1e-5,
-            End::Stalled => 1e-3,
+            End::Domain(_) | End::Bt => END_AT_POINT,
+            End::Stalled => BESIDE_SINGULAR,
             _ => continue,
         };
         let end_at = |special: &Special| match special.kind {
@@ -94,7 +95,8 @@ fn finish(space: &Space, curve: &mut Curve, special: &mut [Special]) {
         .iter()
         .filter(|special| curve.kind == Kind::Equilibrium && !matches!(special.kind, SpecialKind::Mark(_)))
     {
-        let here = curve.points.iter_mut().filter(|at| space.distance(&at.point, &special.at.point) < 1e-9);
+        let here =
+            curve.points.iter_mut().filter(|at| space.distance(&at.point, &special.at.point) < SAME_SAMPLE);
         here.for_each(|at| at.unstable = special.at.unstable);
     }
     if space.order(&curve.points[0].point, &curve.points[curve.points.len() - 1].point).is_gt() {

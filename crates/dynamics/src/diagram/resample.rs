@@ -9,6 +9,7 @@ use super::{Curve, Layout};
 use crate::Space;
 use crate::locus::Sample;
 use crate::special::CurvePoint;
+use crate::tolerance::COPY;
 use crate::track::Track;
 
 /// The points that one task computes, in a small and in a large system. They are fixed, so that results do not
@@ -34,7 +35,7 @@ pub(super) fn resample(space: &Space, track: &Track, marks: &[Place<Sample>], la
     );
     points.retain(|at| !at.point.is_empty());
     // An event or a mark at an end is that end.
-    points.dedup_by(|later, earlier| space.distance(&earlier.point, &later.point) < 1e-11);
+    points.dedup_by(|later, earlier| space.distance(&earlier.point, &later.point) < COPY);
     Curve { kind: track.locus.kind, points, ends: track.ends }
 }
 

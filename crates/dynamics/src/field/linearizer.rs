@@ -33,13 +33,21 @@ impl<'a> Linearizer<'a> {
         let length = self.point.len();
         self.evaluations += 1;
         self.point.copy_from_slice(&point[..length]);
-        self.values.copy_from_slice(self.evaluator.run(point));
+        if self.field.rough {
+            // What a nudge leaves in a Newton step must not take a branch out of its face.
+            self.nudge(0.0);
+        }
+        self.values.copy_from_slice(self.evaluator.run(&self.point));
         self.differentiable = all_finite(&self.values);
         let defined = self.differentiable || (self.field.rough && self.extend(point));
         if self.field.rough {
             self.nudge(NUDGES[0]);
         }
         defined
+    }
+
+    pub fn field(&self) -> &'a VectorField {
+        self.field
     }
 
     /// In the order of [`VectorField::linear`].

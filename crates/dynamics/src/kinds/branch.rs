@@ -6,27 +6,20 @@ use super::fold::Fold;
 use super::singular::with_auxiliary;
 use super::{Rules, Seeds, points};
 use crate::Kind;
-use crate::locus::{Auxiliary, BranchSolver, Critical, Definition, Degeneracy, Kernel, Locus, SteadySystem};
+use crate::locus::{CROSSING, Definition, Degeneracy, Locus, SteadySystem};
 use crate::special::{Branching, CurvePoint, Describer, Meeting, Special, SpecialKind, zero_and_pair};
+use crate::tolerance::UNFOLDING;
 use crate::track::{Event, SteadyProblem, Test};
 
 pub(super) struct Branch;
 
 impl Rules for Branch {
     fn definition(&self) -> &'static Definition {
-        &Definition {
-            conditions: 2,
-            condition: |space, locus| {
-                Box::new(BranchSolver { kernel: Kernel::new(space), free: locus.free.clone() })
-            },
-            auxiliary: Some(Auxiliary::Unfolding),
-            critical: Critical::Zero,
-            is_watched: true,
-        }
+        &CROSSING
     }
 
     fn starts(&self, problem: &mut SteadyProblem, start: &Node) -> bool {
-        start.u[problem.space.width()].abs() < 1e-9 * problem.space.rate
+        start.u[problem.space.width()].abs() < UNFOLDING[0] * problem.space.rate
     }
 
     fn seed(&self, seeds: &mut Seeds, _: &Locus, event: &Event) {

@@ -43,6 +43,8 @@ impl Rules for Fold {
         let point = seeds.point(event);
         if event.name.omega > 0.0 {
             seeds.add_hopf(event);
+        } else if event.name.at_junction {
+            seeds.add(Kind::Branch, Seed::guess(&with_auxiliary(point, 0.0)));
         } else if (matches!(event.test, Test::Own(_)) || is_jordan(event))
             && seeds.add_singular(point) == Kind::Fold
             && is_jordan(event)
@@ -54,7 +56,7 @@ impl Rules for Fold {
 
     fn special(&self, describer: &mut Describer, locus: &Locus, event: &Event) -> Option<Special> {
         let (space, point) = (describer.space, &event.sample.node.u);
-        let crosses = || is_crossing(space, point, &locus.free);
+        let crosses = || event.name.at_junction || is_crossing(space, point, &locus.free);
         match event.test {
             _ if event.name.omega > 0.0 => zero_and_pair(describer, point, event.name.omega, false),
             _ if is_jordan(event) && !crosses() => points::bogdanov_takens(describer, &locus.free, point),

@@ -6,6 +6,7 @@ use super::singular::is_crossing;
 use super::{Rules, Seeds};
 use crate::locus::{Auxiliary, Critical, Definition, HopfSolver, Locus, SteadySystem};
 use crate::special::{CurvePoint, Describer, Special, bautin, is_regular, two_pairs, zero_and_pair};
+use crate::tolerance::LEAST_FREQUENCY;
 use crate::track::{Event, Seed, SteadyProblem, Test, Track};
 use crate::{Kind, Space};
 
@@ -28,7 +29,8 @@ impl Rules for Hopf {
 
     /// A double zero solves the Hopf equations too, so a guess beside one may have no frequency but rounding.
     fn keeps(&self, space: &Space, seed: &Seed, track: &Track) -> bool {
-        seed.certain || track.samples.iter().any(|sample| frequency(&sample.node.u) > 1e-12 * space.rate)
+        seed.certain
+            || track.samples.iter().any(|sample| frequency(&sample.node.u) > LEAST_FREQUENCY * space.rate)
     }
 
     fn seed(&self, seeds: &mut Seeds, _: &Locus, event: &Event) {
@@ -53,8 +55,7 @@ impl Rules for Hopf {
 
     fn figures(&self, describer: &mut Describer, system: &mut SteadySystem, u: &[f64], at: &mut CurvePoint) {
         let omega = *at.omega.insert(frequency(u));
-        let critical = Critical::Pair.values(omega * omega);
-        let regular = at.eigenvalues.as_ref().is_none_or(|all| is_regular(&all.without(&critical), omega));
+        let regular = at.eigenvalues.as_ref().is_none_or(|all| is_regular(all, omega));
         if let Some(mode) = system.mode(u).filter(|_| regular) {
             describer.hopf_figures(&mut system.jet, mode, at);
         }

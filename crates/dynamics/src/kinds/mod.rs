@@ -92,9 +92,9 @@ pub(crate) fn describe(describer: &mut Describer, system: &mut SteadySystem, u: 
     let mut at = describer.bare(u);
     if system.jet.move_to(u).is_some() {
         let critical = system.locus.definition.critical.values(u[u.len() - 1]);
-        at.eigenvalues = system.eigenvalues();
-        at.unstable =
-            at.eigenvalues.as_ref().map(|all| all.without(&critical)).as_ref().map(Eigenvalues::unstable);
+        let spectrum = system.spectrum(&critical);
+        at.eigenvalues = spectrum.as_ref().map(Eigenvalues::from);
+        at.unstable = spectrum.map(|all| all.without(&critical).unstable());
         system.locus.kind.rules().figures(describer, system, u, &mut at);
     }
     at

@@ -2,11 +2,13 @@
 
 use super::singular::{Singular, judge, refine, with_auxiliary};
 use crate::Kind;
-use crate::locus::{Crossing, HopfSolver, crossing, zero_mode};
+use crate::locus::{Crossing, HopfSolver, crossing, l1_noise, zero_mode};
 use crate::normal_form::{cubic_coefficient, cusp_coefficient, fold_coefficient};
 use crate::special::{self, Branching, Describer, Doubt, Draft, Special, SpecialKind, finite, is_regular};
-use crate::track::Event;
+use crate::tolerance::{ALONG_FACE, SAME_POINT, SAME_SAMPLE, ZERO_EIGENVALUE};
+use crate::track::{Centre, Event};
 use bifurc_continuation::Point;
+use bifurc_continuation::tolerance::IDENTICAL;
 
 pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], omega: f64) -> Option<Special> {
     let guess = with_auxiliary(point, omega * omega);
@@ -21,7 +23,7 @@ pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], ome
     let regular = draft.at.eigenvalues.as_ref().is_none_or(|all| is_regular(all, omega));
     let mode = HopfSolver::mode_at(&mut draft.jet, omega).filter(|_| simple && regular);
     if let Some(g21) = mode.as_ref().and_then(|mode| cubic_coefficient(draft.jet.taylor(), mode)) {
-        draft.doubt_if(g21.re.abs() <= 1e-9 * g21.abs() + 1e-14 * omega, Doubt::Vanishes("l1"));
+        draft.doubt_if(g21.re.abs() <= l1_noise(g21, omega), Doubt::Vanishes("l1"));
     }
     let scaled = mode.clone().and_then(|mode| describer.hopf_figures(&mut draft.jet, mode, &mut draft.at));
     draft.doubt_if(mode.is_some() && scaled.is_none(), Doubt::UnitIsZero);
@@ -31,7 +33,10 @@ pub(super) fn hopf(describer: &mut Describer, free: &[usize], point: &[f64], ome
         .speed
         .get(free[0])
         .map(|speed| speed * draft.jet.scales[describer.space.dimension() + free[0]]);
-    draft.doubt_if(crossing_rate.is_some_and(|rate| rate.abs() < 1e-7 * omega), Doubt::NotTransversal);
+    draft.doubt_if(
+        crossing_rate.is_some_and(|rate| rate.abs() < ZERO_EIGENVALUE * omega),
+        Doubt::NotTransversal,
+    );
     Some(draft.finish(SpecialKind::Hopf(scaled.or(mode).map(Box::new))))
 }
 
@@ -81,7 +86,10 @@ pub(super) fn singular(describer: &mut Describer, free: &[usize], event: &Event)
 }
 
 fn branch(describer: &mut Describer, parameter: usize, u: &[f64]) -> Option<Special> {
-    let mut draft = Draft::new(describer, u, 1, &[])?;
+    let (space, mut draft) = (describer.space, Draft::new(describer, u, 1, &[])?);
+    let centre =
+        Centre::near(space, parameter, u).filter(|centre| space.distance(&centre.point, u) < IDENTICAL);
+    draft.doubt_if(centre.is_some_and(|centre| centre.gap(space).is_some()), Doubt::Imperfect);
     let crossing = crossing(&mut draft.jet, parameter).filter(|crossing| crossing.directions.len() == 2);
     let (Some(crossing), Some(mode)) = (crossing, zero_mode(&mut draft.jet)) else {
         return Some(draft.finish(SpecialKind::Branch(Branching::Unresolved)));
@@ -107,22 +115,22 @@ fn branch(describer: &mut Describer, parameter: usize, u: &[f64]) -> Option<Spec
 /// Where one branch stays in a face and the other enters the domain from it, the rate at which the
 /// critical eigenvalue moves along the entering one.
 fn entering_branch(describer: &mut Describer, point: &[f64], crossing: &Crossing) -> Option<f64> {
-    const REACH: f64 = 1e-6;
-    let on_face: Vec<bool> = describer.faces.margins(point).map(|margin| margin < 1e-9).collect();
+    let on_face: Vec<bool> = describer.faces.margins(point).map(|margin| margin < SAME_SAMPLE).collect();
     let mut inwards = |direction: &Point| -> Vec<f64> {
-        let moved =
-            |sign: f64| point.iter().zip(direction).map(|(x, d)| x + sign * REACH * d).collect::<Point>();
+        let moved = |sign: f64| {
+            point.iter().zip(direction).map(|(x, d)| x + sign * SAME_POINT * d).collect::<Point>()
+        };
         let behind: Vec<f64> = describer.faces.margins(&moved(-1.0)).collect();
         let ahead = moved(1.0);
         let slopes = describer
             .faces
             .margins(&ahead)
             .zip(behind)
-            .map(|(ahead, behind)| (ahead - behind) / (2.0 * REACH));
+            .map(|(ahead, behind)| (ahead - behind) / (2.0 * SAME_POINT));
         slopes
             .zip(&on_face)
             .filter(|(_, on_face)| **on_face)
-            .map(|(slope, _)| if slope.abs() < 1e-7 { 0.0 } else { slope })
+            .map(|(slope, _)| if slope.abs() < ALONG_FACE { 0.0 } else { slope })
             .collect()
     };
     let slopes = [inwards(&crossing.directions[0]), inwards(&crossing.directions[1])];

@@ -4,6 +4,7 @@ use bifurc_continuation::Point;
 
 use super::singular::{is_crossing, with_auxiliary};
 use crate::locus::{Jet, crossing};
+use crate::tolerance::SAME_POINT;
 use crate::track::{End, Event, Seed, Track};
 use crate::{Kind, Space};
 
@@ -13,7 +14,7 @@ pub(crate) fn plane_seeds(space: &Space, track: &Track, plane: &[usize]) -> Vec<
     track.events.iter().for_each(|event| track.locus.kind.rules().seed(&mut seeds, &track.locus, event));
     for (end, sample) in track.tips() {
         let point = &sample.node.u[..space.width()];
-        let is_here = |event: &Event| space.distance(point, &event.sample.node.u) < 1e-6;
+        let is_here = |event: &Event| space.distance(point, &event.sample.node.u) < SAME_POINT;
         match (track.locus.kind, *end) {
             (_, End::Bt) => _ = seeds.add_singular(point),
             // A branch that leaves at a crossing does so along the branch curve, which needs no border.

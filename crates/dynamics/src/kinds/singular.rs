@@ -1,14 +1,11 @@
 //! Telling a fold from a crossing of branches, at a zero eigenvalue on a branch of equilibria.
 
-use crate::locus::{Jet, SteadySystem, crossing, transversality};
-use crate::track::{Event, Test};
+use crate::locus::{Jet, SteadySystem, transversality};
+use crate::special::is_semisimple;
+use crate::tolerance::{AT_CROSSING, PERHAPS_CROSSING};
+use crate::track::{Centre, Event, Test};
 use crate::{Kind, Space};
 use bifurc_continuation::Point;
-
-/// With less transversality than this, a zero eigenvalue that was located well is a crossing.
-const CROSSING: f64 = 1e-6;
-/// Where a branch turns at a crossing, or two cross at a shallow angle, it is located no better than this.
-const PERHAPS_CROSSING: f64 = 1e-2;
 
 pub(super) enum Singular {
     Fold,
@@ -20,7 +17,7 @@ pub(super) enum Singular {
 
 /// Whether the zero eigenvalue at `u` is a crossing of branches as the parameters `free` move.
 pub(crate) fn is_crossing(space: &Space, u: &[f64], free: &[usize]) -> bool {
-    strength(space, u, free).is_some_and(|strength| strength < CROSSING)
+    strength(space, u, free).is_some_and(|strength| strength < AT_CROSSING)
 }
 
 fn strength(space: &Space, u: &[f64], free: &[usize]) -> Option<f64> {
@@ -31,36 +28,41 @@ fn strength(space: &Space, u: &[f64], free: &[usize]) -> Option<f64> {
 pub(super) fn judge(space: &Space, free: &[usize], event: &Event) -> Singular {
     let point = &event.sample.node.u;
     let Some(strength) = strength(space, point, free) else { return Singular::Multiple };
-    // A true fold has been located well, however near to a crossing it is.
-    let stays = |refined: Point| space.distance(&refined, point) < 1e-3 * strength;
-    if strength > PERHAPS_CROSSING
-        || (strength > CROSSING && refine(space, Kind::Fold, free, point).is_some_and(stays))
-    {
+    if strength > PERHAPS_CROSSING && event.test != Test::Crossing {
         return Singular::Fold;
     }
-    if event.name.zeros >= 2 && !is_conservative(event) {
+    let centre = Centre::near(space, free[0], point)
+        .filter(|centre| space.distance(&centre.point, point) < PERHAPS_CROSSING);
+    // The branch that turns at a pitchfork does so at the crossing. Rounding puts a fold beside that, which solves
+    // its own equations as well as a true one does.
+    let is_tip = event.name.at_junction && centre.as_ref().is_some_and(|centre| centre.crossing.pitchfork);
+    // A true fold has been located well: to three digits of its distance from a crossing, however small that is.
+    let stays = |refined: Point| space.distance(&refined, point) < 0.001 * strength;
+    let may_be_fold = event.test != Test::Crossing && !is_tip;
+    if may_be_fold && strength > AT_CROSSING && refine(space, Kind::Fold, free, point).is_some_and(stays) {
+        return Singular::Fold;
+    }
+    if event.name.zeros >= 2 && !is_conservative(space, event) {
         return Singular::Multiple;
     }
-    // A small imperfection turns a crossing into folds, and shows in the unfolding unknown.
-    let is_perfect = |u: &Point| {
-        let crossing = Jet::at(space, u).and_then(|mut jet| crossing(&mut jet, free[0]));
-        crossing.is_some_and(|crossing| u[point.len()].abs() < 1e-13 * crossing.curvature.max(space.rate))
-    };
-    match refine(space, Kind::Branch, free, &with_auxiliary(point, 0.0)).filter(is_perfect) {
-        Some(u) => Singular::Crossing(Point::from_slice(&u[..point.len()])),
-        None if strength > CROSSING => Singular::Fold,
+    match centre {
+        Some(centre) if centre.is_open(space) && event.test != Test::Crossing => Singular::Fold,
+        Some(centre) => Singular::Crossing(centre.point),
+        None if may_be_fold && strength > AT_CROSSING => Singular::Fold,
         None => Singular::Crossing(point.clone()),
     }
 }
 
 /// A centre that becomes a saddle has two zero eigenvalues, but one eigenvector.
-fn is_conservative(event: &Event) -> bool {
-    event.name.zeros == 2 && event.test == Test::Determinant
+fn is_conservative(space: &Space, event: &Event) -> bool {
+    event.name.zeros == 2
+        && (event.test == Test::Determinant
+            || (event.test == Test::Crossing && !is_semisimple(space, &event.sample.node.u)))
 }
 
 /// Solves the equations of `kind` from `u`, unless that fails or leads to some other point.
 pub(super) fn refine(space: &Space, kind: Kind, free: &[usize], u: &[f64]) -> Option<Point> {
-    let refined = SteadySystem::new(space, &kind.locus(free)).polish(u)?;
+    let (refined, _) = SteadySystem::new(space, &kind.locus(free)).polish(u)?;
     (space.distance(&refined, u) < PERHAPS_CROSSING).then_some(refined)
 }
 

@@ -3,6 +3,7 @@
 use bifurc_continuation::{Origin, Seeded, Start, Tracer};
 
 use crate::locus::Sample;
+use crate::tolerance::BESIDE_SINGULAR;
 use crate::track::{Seed, SteadyProblem, Track, is_in_continuum};
 
 impl Seeded for SteadyProblem<'_> {
@@ -10,12 +11,12 @@ impl Seeded for SteadyProblem<'_> {
 
     fn start(tracer: &mut Tracer<Self>, seed: &Seed, known: &[Track]) -> Start<Sample> {
         // A known curve may pass through a singular point, where no corrector converges.
-        if seed.certain && tracer.knows(known, &seed.u) {
+        if (seed.certain || seed.tangent.is_none()) && tracer.knows(known, &seed.u) {
             return Start::Void;
         }
         let (space, problem) = (tracer.problem.space, &mut tracer.problem);
         let start = problem.system.start(&mut tracer.corrector, &seed.u, seed.tangent.as_deref());
-        let reach = if seed.certain { 1e-3 } else { 0.1 };
+        let reach = if seed.certain { BESIDE_SINGULAR } else { 0.1 };
         let Some(start) = start.filter(|start| space.distance(&start.u, &seed.u) < reach) else {
             return if seed.certain { Start::Failed } else { Start::Void };
         };

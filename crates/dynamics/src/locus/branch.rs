@@ -5,16 +5,25 @@
 
 use bifurc_algebra::{Vector, dot};
 
-use super::fold::{NEGLIGIBLE, fresh_kernel, mode, unit_vectors};
-use super::{Condition, Equations, Jet, Kernel, Reading};
-use crate::equilibria::Eigenvalues;
+use super::fold::{fresh_kernel, mode, unit_vectors};
+use super::{Auxiliary, Condition, Critical, Definition, Equations, Jet, Kernel, Reading};
+use crate::linearisation::FlowSpectrum;
 use crate::normal_form::{Mode, cusp_coefficient};
+use crate::tolerance::{NEGLIGIBLE, ROUNDING};
 use bifurc_continuation::{Node, Point};
 
-pub(crate) struct BranchSolver<'a> {
-    pub kernel: Kernel<'a, f64>,
+pub(crate) const CROSSING: Definition = Definition {
+    conditions: 2,
+    condition: |space, locus| Box::new(BranchSolver { kernel: Kernel::new(space), free: locus.free.clone() }),
+    auxiliary: Some(Auxiliary::Unfolding),
+    critical: Critical::Zero,
+    is_watched: true,
+};
+
+struct BranchSolver<'a> {
+    kernel: Kernel<'a, f64>,
     /// The parameters that move.
-    pub free: Vector<usize>,
+    free: Vector<usize>,
 }
 
 /// For a direction `d` in the parameters, `wᵀ f_d` and the second null vector of `[A, f_d]`.
@@ -65,14 +74,14 @@ impl Condition for BranchSolver<'_> {
         Some(())
     }
 
-    fn tests(&mut self, jet: &mut Jet, others: Option<&Eigenvalues>) -> [Reading; 3] {
+    fn tests(&mut self, jet: &mut Jet, others: Option<&FlowSpectrum>) -> [Reading; 3] {
         let mut tests = self.kernel.tests(jet, others);
         if tests[1].signal() == 0.0 {
             let mode = mode(&self.kernel, jet);
             // The odd power keeps the pole at a double zero eigenvalue from passing for a zero.
             let factor = tests[0].value.powi(3);
             let value = cusp_coefficient(jet.taylor(), &mode).map_or(f64::NAN, |c| c * factor);
-            tests[2] = Reading { value, noise: 1e-14 * jet.space.rate * factor.abs() };
+            tests[2] = Reading { value, noise: ROUNDING[0] * jet.space.rate * factor.abs() };
         }
         tests
     }
@@ -90,10 +99,14 @@ pub(crate) struct Crossing {
     pub speeds: Vec<f64>,
     /// Whether one branch turns at the crossing.
     pub pitchfork: bool,
+    /// The second derivative along the null vector, `wᵀB(v, v)`.
+    pub bend: f64,
     /// The size of the second derivatives, in inverse time.
     pub curvature: f64,
     /// The null vector of the Jacobian, and the second one that moves the parameter.
     pub basis: [Point; 2],
+    /// The left null vector, of unit length in scaled units.
+    pub left: Vector<f64>,
 }
 
 /// Solves the algebraic branching equation `a11 α² + 2 a12 α β + a22 β² = 0` (Keller, 1977) for
@@ -122,7 +135,9 @@ pub(crate) fn crossing(jet: &mut Jet, parameter: usize) -> Option<Crossing> {
         speeds: directions.iter().map(|direction| dot(&gradient, direction) / dot(&w, &v)).collect(),
         directions,
         pitchfork: a11.abs() <= NEGLIGIBLE * a12.abs(),
+        bend: a11,
         curvature: jet.dual_length(gradient),
         basis: [first, second],
+        left: w,
     })
 }

@@ -3,13 +3,12 @@
 use bifurc_algebra::{Vector, dot};
 
 use super::jet::complex;
-use super::{Condition, Equations, Jet, Kernel, Reading};
-use crate::equilibria::Eigenvalues;
+use super::{Condition, Equations, Jet, Kernel, Reading, Sample};
+use crate::Space;
+use crate::linearisation::FlowSpectrum;
 use crate::normal_form::Mode;
+use crate::tolerance::{NEGLIGIBLE, ROUNDING};
 use bifurc_continuation::Node;
-
-/// A coefficient this far below its neighbours in the Taylor series is taken to vanish.
-pub(super) const NEGLIGIBLE: f64 = 1e-9;
 
 impl Condition for Kernel<'_, f64> {
     fn evaluate(&mut self, jet: &mut Jet, _: &[f64], equations: Equations) -> Option<()> {
@@ -26,13 +25,13 @@ impl Condition for Kernel<'_, f64> {
     }
 
     /// `wᵀv` and `wᵀB(v, v)`, neither of which has a pole where the other vanishes.
-    fn tests(&mut self, jet: &mut Jet, _: Option<&Eigenvalues>) -> [Reading; 3] {
+    fn tests(&mut self, jet: &mut Jet, _: Option<&FlowSpectrum>) -> [Reading; 3] {
         let (v, w) = unit_vectors(self, jet);
         let gradient = jet.real_gradient(&w, &v);
         let overlap: f64 = v.iter().zip(&w).map(|(v, w)| (v * w).abs()).sum();
         let noise = NEGLIGIBLE * jet.dual_length(gradient.iter().copied());
         [
-            Reading { value: dot(&w, &v), noise: 1e-13 * overlap },
+            Reading { value: dot(&w, &v), noise: 10.0 * ROUNDING[0] * overlap },
             Reading { value: dot(&gradient, &v), noise },
             Reading::NONE,
         ]
@@ -78,4 +77,13 @@ pub(crate) fn transversality(jet: &mut Jet, free: &[usize]) -> Option<f64> {
     let push: f64 = free.iter().map(|&j| dot(&w, jet.linear.by_parameter(j)).abs() * jet.scales[n + j]).sum();
     let gradient = jet.real_gradient(&w, &v);
     Some(if push == 0.0 { 0.0 } else { push / jet.dual_length(gradient) })
+}
+
+/// `wᵀ f_p` in scaled units for the parameters `free`, with `w` oriented as the borders of `sample` have it.
+pub(crate) fn unfolding(space: &Space, sample: &Sample, free: &[usize]) -> Option<Vector<f64>> {
+    let (mut jet, mut kernel) = (Jet::at(space, &sample.node.u)?, Kernel::<f64>::new(space));
+    jet.borders = sample.borders.to_vec();
+    kernel.solve(&jet, 0.0)?;
+    let push = |&j: &usize| dot(kernel.w(), jet.linear.by_parameter(j)) * jet.scales[space.dimension() + j];
+    Some(free.iter().map(push).collect())
 }

@@ -7,12 +7,12 @@
 
 use bifurc_algebra::{Complex, Real, Vector, dot};
 
-use super::fold::NEGLIGIBLE;
 use super::jet::complex;
 use super::{Condition, Equations, Jet, Kernel, Reading};
 use crate::Space;
-use crate::equilibria::Eigenvalues;
+use crate::linearisation::FlowSpectrum;
 use crate::normal_form::{JordanChain, Mode, bogdanov_takens, cubic_coefficient};
+use crate::tolerance::{NEGLIGIBLE, ROUNDING};
 use bifurc_continuation::Node;
 
 /// The complex step, relative to the model's rates.
@@ -75,17 +75,19 @@ impl<'a> HopfSolver<'a> {
 
     /// `Re G21` without its poles: `ω²` removes the one at a BT point, and the smallest other eigenvalue,
     /// signed like the determinant, the one at a zero-Hopf point.
-    fn bautin_test(&self, jet: &mut Jet, others: &Eigenvalues) -> Option<Reading> {
+    fn bautin_test(&self, jet: &mut Jet, others: &FlowSpectrum) -> Option<Reading> {
         let (mode, rate) = (self.last_mode(jet)?, jet.space.rate);
         let g21 = cubic_coefficient(jet.taylor(), &mode)?;
-        let smallest = others.0.iter().map(|value| value.abs()).fold(rate, f64::min);
+        let smallest = others.values.iter().map(|value| value.abs()).fold(rate, f64::min);
         let factor = self.omega * self.omega * smallest;
         let sign = if others.unstable().is_multiple_of(2) { 1.0 } else { -1.0 };
-        Some(Reading {
-            value: sign * factor * g21.re,
-            noise: factor * (NEGLIGIBLE * g21.abs() + 1e-14 * self.omega),
-        })
+        Some(Reading { value: sign * factor * g21.re, noise: factor * l1_noise(g21, self.omega) })
     }
+}
+
+/// The size below which the real part of the cubic coefficient `g21`, in scaled units, is only rounding.
+pub(crate) fn l1_noise(g21: Complex, omega: f64) -> f64 {
+    NEGLIGIBLE * g21.abs() + ROUNDING[0] * omega
 }
 
 /// The Jordan chain at a jet whose borders are generic, with `q0` of unit length in scaled units.
@@ -134,7 +136,7 @@ impl Condition for HopfSolver<'_> {
         self.kernel.renew(jet, |entry| entry.re)
     }
 
-    fn tests(&mut self, jet: &mut Jet, others: Option<&Eigenvalues>) -> [Reading; 3] {
+    fn tests(&mut self, jet: &mut Jet, others: Option<&FlowSpectrum>) -> [Reading; 3] {
         if !self.double_zero {
             let bautin = others.and_then(|others| self.bautin_test(jet, others));
             return [Reading::NONE, bautin.unwrap_or(Reading::NONE), Reading::NONE];
@@ -144,7 +146,7 @@ impl Condition for HopfSolver<'_> {
         let rate = jet.space.rate;
         let reading = |value: f64, unit: f64, factor: f64| Reading {
             value: value * factor,
-            noise: 1e-12 * unit * factor.abs(),
+            noise: ROUNDING[1] * unit * factor.abs(),
         };
         [
             Reading { value: overlap, noise: 0.0 },

@@ -19,16 +19,16 @@ use std::fmt;
 
 use bifurc_algebra::{Complex, Vector};
 
-pub(crate) use branch::{BranchSolver, Crossing, crossing};
-pub(crate) use fold::{transversality, zero_mode};
-pub(crate) use hopf::{HopfSolver, jordan_chain};
+pub(crate) use branch::{CROSSING, Crossing, crossing};
+pub(crate) use fold::{transversality, unfolding, zero_mode};
+pub(crate) use hopf::{HopfSolver, jordan_chain, l1_noise};
 pub(crate) use jet::Jet;
 pub(crate) use kernel::Kernel;
 pub(crate) use lanes::{LaneJet, LaneSystem};
 pub(crate) use system::{Sample, SteadySystem};
 
 use crate::Space;
-use crate::equilibria::Eigenvalues;
+use crate::linearisation::FlowSpectrum;
 use crate::normal_form::Mode;
 use bifurc_continuation::Node;
 
@@ -156,17 +156,17 @@ pub(crate) trait Condition: Send {
     fn evaluate(&mut self, jet: &mut Jet, u: &[f64], equations: Equations) -> Option<()>;
 
     /// Fits the jet's borders to the null vectors at `node`, keeping their orientation.
-    fn renew(&mut self, _site: &mut Jet, _node: &Node) -> Option<()> {
+    fn renew(&mut self, _jet: &mut Jet, _node: &Node) -> Option<()> {
         Some(())
     }
 
     /// The test functions in the order of [`Degeneracy::ALL`], right after `renew`.
-    fn tests(&mut self, _site: &mut Jet, _others: Option<&Eigenvalues>) -> [Reading; 3] {
+    fn tests(&mut self, _jet: &mut Jet, _others: Option<&FlowSpectrum>) -> [Reading; 3] {
         [Reading::NONE; 3]
     }
 
     /// The critical eigenvectors, with `q` of unit length in the scaled state.
-    fn mode(&mut self, _site: &mut Jet, _u: &[f64]) -> Option<Mode<f64>> {
+    fn mode(&mut self, _jet: &mut Jet, _u: &[f64]) -> Option<Mode<f64>> {
         None
     }
 }

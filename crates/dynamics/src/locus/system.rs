@@ -1,14 +1,16 @@
 //! One defining system for every kind of curve of equilibria.
 
-use bifurc_algebra::{LANES, Lanes, Mask, Vector};
+use bifurc_algebra::{Complex, LANES, Lanes, Mask, Vector};
 
 use super::jet::generic;
 use super::{Auxiliary, Condition, Equations, Jet, Locus, Reading};
 use crate::Space;
-use crate::equilibria::Eigenvalues;
 use crate::field::LaneLinearizer;
 use crate::linalg::{Bordered, Spectrum};
+use crate::linearisation::{FlowSpectrum, estimate, spectrum_at};
 use crate::normal_form::Mode;
+use crate::tolerance::{COPY, POLISHED, UNFOLDING};
+use bifurc_continuation::tolerance::STAGNANT;
 use bifurc_continuation::{Corrector, DefiningSystem, Limit, Node, Point};
 
 /// A node with its test functions, and the borders from which work near it can resume.
@@ -19,7 +21,7 @@ pub(crate) struct Sample {
     auxiliary_scale: f64,
     pub tests: [Reading; 3],
     /// The eigenvalues that the kind of curve does not prescribe.
-    pub others: Option<Eigenvalues>,
+    pub others: Option<FlowSpectrum>,
 }
 
 pub(crate) struct SteadySystem<'a> {
@@ -109,7 +111,7 @@ impl<'a> SteadySystem<'a> {
         for limit in self.limits() {
             // A seed on a limit stays exactly on it.
             let i = limit.unknown;
-            if limit.range.contains(&u[i]) && (node.u[i] - u[i]).abs() < 1e-11 * self.scale(i, u[i]) {
+            if limit.range.contains(&u[i]) && (node.u[i] - u[i]).abs() < COPY * self.scale(i, u[i]) {
                 node.u[i] = u[i];
             }
         }
@@ -126,11 +128,12 @@ impl<'a> SteadySystem<'a> {
     /// Curves of such points pass through double zeros.
     pub fn has_come_apart(&self, node: &Node) -> bool {
         self.locus.has(Auxiliary::Unfolding)
-            && node.u[self.jet.space.width()].abs() > 1e-7 * self.jet.space.rate
+            && node.u[self.jet.space.width()].abs() > UNFOLDING[1] * self.jet.space.rate
     }
 
-    /// Newton's method for a system with as many equations as unknowns: an isolated special point.
-    pub fn polish(&mut self, u: &[f64]) -> Option<Point> {
+    /// Newton's method for a system with as many equations as unknowns: an isolated special point. Gives it with
+    /// the relative size of the last step.
+    pub fn polish(&mut self, u: &[f64]) -> Option<(Point, f64)> {
         let mut u = self.prime(u)?.u;
         if self.locus.has(Auxiliary::Frequency) && u[u.len() - 1] > 0.0 {
             self.auxiliary_scale = u[u.len() - 1];
@@ -142,8 +145,8 @@ impl<'a> SteadySystem<'a> {
             self.solve_gathered(&mut step[..u.len()]);
             u.iter_mut().zip(&step).for_each(|(u, step)| *u -= step);
             let size = self.relative_error(&u, &step[..u.len()], &[]);
-            if size < 1e-10 || (size < 1e-6 && size > 0.5 * previous) {
-                return Some(u);
+            if size < POLISHED || (size < STAGNANT && size > 0.5 * previous) {
+                return Some((u, size));
             }
             previous = size;
         }
@@ -155,9 +158,8 @@ impl<'a> SteadySystem<'a> {
         let mut sample = self.blank(node);
         let u = &sample.node.u;
         if self.jet.move_to(u).is_some() && self.locus.definition.is_watched {
-            sample.others = self
-                .eigenvalues()
-                .map(|all| all.without(&self.locus.definition.critical.values(u[u.len() - 1])));
+            let critical = self.locus.definition.critical.values(u[u.len() - 1]);
+            sample.others = self.spectrum(&critical).map(|all| all.without(&critical));
             if self.condition.renew(&mut self.jet, &sample.node).is_some() {
                 sample.tests = self.condition.tests(&mut self.jet, sample.others.as_ref());
             }
@@ -185,7 +187,8 @@ impl<'a> SteadySystem<'a> {
             let wanted = linear.smooth & Mask::first(samples.len());
             let spectrum = self.spectrum.get_or_insert_with(|| Spectrum::new(field.pattern()));
             spectrum.compute_lanes(linear.jacobian(), wanted, &mut |lane, values, noise| {
-                samples[lane].others = Some(Eigenvalues::new(values, noise));
+                samples[lane].others =
+                    Some(estimate(values, noise)).filter(|all| all.blurred(&[]).is_empty());
             });
             for sample in samples.iter_mut().filter(|sample| sample.others.is_none()) {
                 *sample = self.sample(sample.node.clone());
@@ -208,10 +211,10 @@ impl<'a> SteadySystem<'a> {
         self.jet.borders.extend_from_slice(&sample.borders);
     }
 
-    /// At the jet's point.
-    pub fn eigenvalues(&mut self) -> Option<Eigenvalues> {
+    /// At the jet's point, where the `critical` eigenvalues are known.
+    pub fn spectrum(&mut self, critical: &[Complex]) -> Option<FlowSpectrum> {
         let pattern = self.jet.space.field.pattern();
-        Eigenvalues::of(&self.jet.linear, self.spectrum.get_or_insert_with(|| Spectrum::new(pattern)))
+        spectrum_at(&self.jet.linear, self.spectrum.get_or_insert_with(|| Spectrum::new(pattern)), critical)
     }
 
     /// The critical eigenvectors at `u`, to which the jet must have been moved.
@@ -282,6 +285,13 @@ impl DefiningSystem for SteadySystem<'_> {
     fn solve(&mut self, b: &mut [f64]) {
         b[self.scales.len() - 1] = b[b.len() - 1];
         self.solve_gathered(b);
+    }
+
+    /// On a branch curve the direction that borders the system may turn round, and the sign with it. Where the field
+    /// is not differentiable, the Jacobian is only a stand-in.
+    fn determinant(&self) -> Option<(f64, f64)> {
+        (!self.locus.has(Auxiliary::Unfolding) && self.jet.linear.is_differentiable())
+            .then(|| self.matrix.log_determinant())
     }
 
     fn weights(&self, u: &[f64], weights: &mut [f64]) {

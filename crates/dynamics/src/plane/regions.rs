@@ -2,7 +2,7 @@
 
 use super::arrangement::faces;
 use crate::Survey;
-use crate::equilibria::{Effort, Eigenvalues};
+use crate::equilibria::Eigenvalues;
 
 pub struct Region {
     /// The outline, then the holes, in the two parameters.
@@ -23,7 +23,7 @@ pub fn regions(survey: &Survey, polylines: &[Vec<[f64; 2]>]) -> Vec<Region> {
     let from_square = |point: [f64; 2]| [0, 1].map(|j| axes[j].at(point[j]));
     survey.space.context.each(faces(&polylines.iter().map(to_square).collect::<Vec<_>>()), |face| {
         let sample = from_square(face.interior);
-        let found = survey.search.at(&sample, Effort::Seeding);
+        let found = survey.search.at(&sample, survey.effort());
         let eigenvalues =
             || found.points.iter().map(|point| Eigenvalues::at(survey.space.field, point)).collect();
         Region {

@@ -4,6 +4,7 @@ use crate::diagram::assemble;
 use crate::kinds::plane_seeds;
 use crate::locus::Degeneracy;
 use crate::survey::{Line, Network};
+use crate::tolerance::BESIDE_SINGULAR;
 use crate::track::{Seed, Test};
 use crate::{Coverage, Diagram, Kind, Layout, Space, Survey};
 use bifurc_continuation::Point;
@@ -47,14 +48,21 @@ impl Slice {
         let space = &survey.space;
         let lines: Vec<&Line> =
             lines.iter().filter(|line| fixed.is_none_or(|(j, value)| line.fixed[j] == value)).collect();
-        let descents = survey.descents(&lines, plane, LINE_STEP);
+        let (descents, further) = rayon::join(
+            || survey.descents(&lines, plane, LINE_STEP),
+            || survey.further_lines(plane, fixed, LINE_STEP),
+        );
         let mut slice = Self { plane, networks: Vec::new(), coverage: Coverage::default() };
         lines.iter().for_each(|line| slice.coverage.note(space, &line.network, false));
-        slice.coverage.lines = lines.len() + descents.len();
+        slice.coverage.lines = lines.len() + descents.len() + further.len();
         let tracks = lines.into_iter().chain(&descents).flat_map(|line| &line.network.atlas.tracks);
         let mut seeds: Vec<(Kind, Seed)> =
             tracks.flat_map(|track| plane_seeds(space, track, &plane)).collect();
-        seeds.extend(turning.iter().map(|fold| (Kind::Fold, Seed { certain: false, ..Seed::exact(fold) })));
+        // Those lines may pass through degenerate points, from which no curve need start.
+        let tracks = further.iter().flat_map(|line| &line.network.atlas.tracks);
+        let guesses = tracks.flat_map(|track| plane_seeds(space, track, &plane));
+        seeds.extend(guesses.map(|(kind, seed)| (kind, Seed { certain: false, ..seed })));
+        seeds.extend(turning.iter().map(|fold| (Kind::Fold, Seed::guess(fold))));
         let mut corners = Vec::new();
         for _ in 0..MAX_ROUNDS {
             for (kind, seed) in
@@ -95,7 +103,7 @@ impl Slice {
                 && matches!(event.test, Test::Rank(_) | Test::Own(Degeneracy::Multiplicity));
             if is_double
                 && known.len() < MAX_CORNERS
-                && known.iter().all(|other| space.distance(other, point) > 1e-3)
+                && known.iter().all(|other| space.distance(other, point) > BESIDE_SINGULAR)
             {
                 known.push(point.clone());
             }

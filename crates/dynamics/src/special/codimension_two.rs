@@ -1,8 +1,9 @@
 //! Points of codimension two, with their normal forms.
 
-use super::{Describer, Doubt, Draft, Special, SpecialKind, finite};
+use super::{Describer, Doubt, Draft, Special, SpecialKind, finite, is_regular};
 use crate::locus::{HopfSolver, zero_mode};
 use crate::normal_form::{cusp_coefficient, double_hopf, second_lyapunov, zero_hopf};
+use crate::tolerance::{NEGLIGIBLE, RESONANT};
 
 pub(crate) fn bogdanov_takens(describer: &mut Describer, point: &[f64]) -> Option<Special> {
     let mut draft = Draft::new(describer, point, 2, &[])?;
@@ -29,12 +30,13 @@ pub(crate) fn cusp(describer: &mut Describer, point: &[f64]) -> Option<Special> 
 pub(crate) fn bautin(describer: &mut Describer, point: &[f64], omega: f64) -> Option<Special> {
     let mut draft = Draft::new(describer, point, 0, &[omega])?;
     // With a symmetry l1 has no pole at a zero eigenvalue, and the test function vanishes there instead.
-    if draft.at.eigenvalues.as_ref()?.0.iter().any(|value| value.abs() < 1e-7 * omega) {
+    if !is_regular(draft.at.eigenvalues.as_ref()?, omega) {
         return None;
     }
     let mode = HopfSolver::mode_at(&mut draft.jet, omega)?;
     let scaled = second_lyapunov(draft.jet.taylor(), &mode).unwrap_or(f64::NAN);
-    draft.check("l2", scaled, 1e-3);
+    // It is divided by the frequency already, and by twelve, and is a difference of many terms.
+    draft.check("l2", scaled, 0.001);
     draft.at.omega = Some(omega);
     let mode = describer.hopf_figures(&mut draft.jet, mode, &mut draft.at);
     draft.doubt_if(mode.is_none(), Doubt::UnitIsZero);
@@ -81,7 +83,7 @@ pub(crate) fn two_pairs(describer: &mut Describer, point: &[f64], [one, other]: 
     // Kuznetsov's condition (HH.0): no resonance k ω1 = l ω2 with k + l at most 5.
     for (high, low) in [(1, 1), (2, 1), (3, 1), (4, 1), (3, 2)] {
         let detuning = omegas[0] * f64::from(low) / (omegas[1] * f64::from(high)) - 1.0;
-        draft.doubt_if(detuning.abs() < 1e-7, Doubt::Resonance(high, low));
+        draft.doubt_if(detuning.abs() < RESONANT, Doubt::Resonance(high, low));
     }
     let [first, second] = omegas.map(|omega| {
         draft.jet.reset_borders();
@@ -94,7 +96,7 @@ pub(crate) fn two_pairs(describer: &mut Describer, point: &[f64], [one, other]: 
         draft.check(name, value, omegas[1]);
     }
     draft.doubt_if(
-        (p11 * p22 - p12 * p21).abs() < 1e-9 * (p11 * p22).abs(),
+        (p11 * p22 - p12 * p21).abs() < NEGLIGIBLE * (p11 * p22).abs(),
         Doubt::Vanishes("p11*p22 - p12*p21"),
     );
     let form = modes.and_then(|(first, second)| {

@@ -5,6 +5,7 @@ use bifurc_expr::FormEvaluator;
 
 use crate::VectorField;
 use crate::normal_form::{Expansion, Mode};
+use crate::tolerance::{NEGLIGIBLE, ROUNDING};
 
 pub(super) struct Convention<'a, R> {
     field: &'a VectorField,
@@ -31,7 +32,7 @@ impl<'a, R: Real> Convention<'a, R> {
                 .map_or_else(|| q.iter().fold(zero, |sum, q| sum + q.norm_squared().sqrt()), |i| scales[i]);
             let squared = whole[unit].norm_squared();
             return whole[unit].conj()
-                / R::pick((scale * 1e-12).below(squared.sqrt()), squared, f64::NAN.into());
+                / R::pick((scale * ROUNDING[1]).below(squared.sqrt()), squared, f64::NAN.into());
         }
         let (mut squares, mut largest, mut leader) = (zero, zero, Complex::real(zero));
         for entry in whole {
@@ -39,7 +40,7 @@ impl<'a, R: Real> Convention<'a, R> {
         }
         // Of equal components the first counts, whatever rounding makes of them.
         for entry in whole.iter().rev() {
-            let leads = (largest * (1.0 - 1e-9)).at_most(entry.norm_squared());
+            let leads = (largest * (1.0 - NEGLIGIBLE)).at_most(entry.norm_squared());
             leader = Complex::new(R::pick(leads, entry.re, leader.re), R::pick(leads, entry.im, leader.im));
         }
         leader.conj() / (leader.norm_squared().sqrt() * squares.sqrt())
@@ -79,5 +80,5 @@ pub(super) fn is_simple<R: Real>(mode: &Mode<R>, scales: &[R]) -> R::Truth {
     for (p, &scale) in mode.p.iter().zip(scales) {
         squares = squares + (p.re * scale).powi(2);
     }
-    squares.below(1e18)
+    squares.below(NEGLIGIBLE.powi(-2))
 }

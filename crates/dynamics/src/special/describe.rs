@@ -1,6 +1,6 @@
 //! The figures of a point, in the normalisation that results use.
 
-use bifurc_algebra::{Complex, Real, Vector};
+use bifurc_algebra::{Complex, Interval, Real, Vector};
 
 use super::CurvePoint;
 use super::convention::{Convention, is_simple, rescale, speed};
@@ -9,6 +9,7 @@ use crate::equilibria::Eigenvalues;
 use crate::faces::Faces;
 use crate::locus::{Jet, jordan_chain};
 use crate::normal_form::{Mode, bogdanov_takens, first_lyapunov, fold_coefficient};
+use crate::tolerance::{DUST, ZERO_EIGENVALUE};
 use bifurc_continuation::Point;
 
 pub(crate) struct Describer<'a> {
@@ -29,16 +30,29 @@ impl<'a> Describer<'a> {
     /// The point alone, with zero for what only rounding keeps from it, and never beyond a face or a range.
     pub fn bare(&mut self, u: &[f64]) -> CurvePoint {
         let mut point = Point::from_slice(&u[..self.space.width()]);
-        for (i, value) in point.iter_mut().enumerate() {
-            if dust(self.space, i, *value) {
-                *value = 0.0;
-            }
+        for (_, value) in point.iter_mut().enumerate().filter(|(i, value)| dust(self.space, *i, **value)) {
+            *value = 0.0;
+        }
+        if point[..] != u[..point.len()] && self.needs_dust(&u[..point.len()], &point) {
+            point.copy_from_slice(&u[..self.space.width()]);
         }
         self.faces.snap(&mut point, 0.0);
         for (p, axis) in point[self.space.dimension()..].iter_mut().zip(&self.space.axes) {
             *p = p.max(axis.range[0]).min(axis.range[1]);
         }
         CurvePoint { point, ..CurvePoint::default() }
+    }
+
+    /// Whether an equation holds to three digits at `raw` that fails once its tiny entries are zero, which are then real amounts.
+    fn needs_dust(&self, raw: &[f64], clean: &[f64]) -> bool {
+        let mut rates = self.space.field.rates().evaluator::<Interval>(());
+        let [raw, clean] = [raw, clean].map(|point| {
+            let point: Vec<Interval> = point.iter().map(|&x| Interval::point(x)).collect();
+            rates.run(&point).to_vec()
+        });
+        raw.iter().zip(clean).any(|(raw, clean)| {
+            clean.is_empty() != raw.is_empty() || clean.mignitude() > 1000.0 * raw.magnitude()
+        })
     }
 
     pub fn fold_figure(&mut self, jet: &mut Jet, mode: Mode<f64>) -> Option<f64> {
@@ -85,12 +99,12 @@ fn speeds(jet: &mut Jet, mode: &Mode<f64>) -> Option<Vector<f64>> {
 /// Whether only rounding keeps entry `i` of a point from zero.
 #[inline(always)]
 pub(super) fn dust<R: Real>(space: &Space, i: usize, value: R) -> R::Truth {
-    value.abs().below(space.scale(i, value) * if i < space.dimension() { 1e-16 } else { 1e-14 })
+    value.abs().below(space.scale(i, value) * DUST[usize::from(i >= space.dimension())])
 }
 
-/// Both `l1` and the speeds have poles where one of the `others` is zero.
-pub(crate) fn is_regular(others: &Eigenvalues, omega: f64) -> bool {
-    others.0.iter().all(|value| value.abs() > 1e-9 * omega)
+/// Both `l1` and the speeds have poles where an eigenvalue is zero.
+pub(crate) fn is_regular(all: &Eigenvalues, omega: f64) -> bool {
+    all.0.iter().all(|value| value.abs() > ZERO_EIGENVALUE * omega)
 }
 
 pub(crate) fn finite(value: f64) -> Option<f64> {

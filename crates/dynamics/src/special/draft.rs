@@ -5,10 +5,9 @@ use bifurc_algebra::Complex;
 use super::{CurvePoint, Describer, Doubt, Special, SpecialKind};
 use crate::equilibria::Eigenvalues;
 use crate::linalg::Spectrum;
+use crate::linearisation::spectrum_at;
 use crate::locus::Jet;
-
-/// A coefficient in scaled units that is this far below the model's rates is taken to vanish.
-const NEGLIGIBLE: f64 = 1e-10;
+use crate::tolerance::{VANISHING, ZERO_EIGENVALUE};
 
 pub(crate) struct Draft<'a> {
     /// Its borders are generic, or were fitted here.
@@ -25,11 +24,12 @@ impl<'a> Draft<'a> {
         let jet = Jet::at(space, &at.point)?;
         let pairs = omegas.iter().flat_map(|&omega| [omega, -omega]).map(Complex::imaginary);
         let critical: Vec<Complex> = pairs.chain((0..zeros).map(|_| Complex::default())).collect();
-        at.eigenvalues = Eigenvalues::of(&jet.linear, &mut Spectrum::new(space.field.pattern()));
-        let others = at.eigenvalues.as_ref().map(|all| all.without(&critical));
+        let spectrum = spectrum_at(&jet.linear, &mut Spectrum::new(space.field.pattern()), &critical);
+        at.eigenvalues = spectrum.as_ref().map(Eigenvalues::from);
+        let others = spectrum.map(|all| Eigenvalues::from(&all.without(&critical)));
         at.unstable = others.as_ref().map(Eigenvalues::unstable);
         let mut draft = Self { jet, at, doubts: Vec::new() };
-        let on_axis = |value: &Complex| value.re.abs() <= 1e-9 * value.im.abs();
+        let on_axis = |value: &Complex| value.re.abs() <= ZERO_EIGENVALUE * value.im.abs();
         draft.doubt_if(others.is_some_and(|others| others.0.iter().any(on_axis)), Doubt::MoreCritical);
         Some(draft)
     }
@@ -51,7 +51,7 @@ impl<'a> Draft<'a> {
     /// Checks a non-degeneracy condition on a coefficient in scaled units, whose ordinary size is `unit`.
     pub fn check(&mut self, name: &'static str, scaled: f64, unit: f64) {
         self.doubt_if(!scaled.is_finite(), Doubt::Undefined(name));
-        self.doubt_if(scaled.abs() <= NEGLIGIBLE * unit, Doubt::Vanishes(name));
+        self.doubt_if(scaled.abs() <= VANISHING * unit, Doubt::Vanishes(name));
     }
 
     pub fn finish(self, kind: SpecialKind) -> Special {

@@ -8,6 +8,7 @@ use super::convention::{Convention, is_simple, rescale, speed};
 use super::describe::{dust, is_regular};
 use crate::equilibria::Eigenvalues;
 use crate::linalg::Spectrum;
+use crate::linearisation::estimate;
 use crate::locus::{LaneJet, LaneSystem};
 use crate::normal_form::{first_lyapunov, fold_coefficient};
 use crate::{Kind, Space};
@@ -45,9 +46,11 @@ impl<'a> LaneDescriber<'a> {
             let (at, omega) = (&mut points[lane], omega.0[lane]);
             at.point.resize(jet.point.len(), 0.0);
             Lanes::scatter(&jet.point, lane, &mut at.point);
-            let all = at.eigenvalues.insert(Eigenvalues::new(values, noise));
-            let others = all.without(&system.critical.values(omega * omega));
-            at.unstable = Some(others.unstable());
+            let (spectrum, critical) = (estimate(values, noise), system.critical.values(omega * omega));
+            at.unstable = Some(spectrum.without(&critical).unstable());
+            let all = at.eigenvalues.insert(Eigenvalues::from(&spectrum));
+            let is_plain =
+                (kind != Kind::Hopf || is_regular(all, omega)) && spectrum.blurred(&critical).is_empty();
             if kind == Kind::Hopf {
                 (at.omega, at.l1) = (Some(omega), Some(coefficient.0[lane]));
                 at.speed.resize(self.speeds.len(), 0.0);
@@ -55,7 +58,7 @@ impl<'a> LaneDescriber<'a> {
             } else if kind == Kind::Fold {
                 at.a = Some(coefficient.0[lane]);
             }
-            done.set(lane, kind != Kind::Hopf || is_regular(&others, omega));
+            done.set(lane, is_plain);
         });
         done
     }

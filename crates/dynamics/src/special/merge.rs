@@ -4,13 +4,9 @@ use nalgebra::DMatrix;
 
 use super::{Branching, Describer, Doubt, Meeting, Special, SpecialKind, bogdanov_takens};
 use crate::locus::Jet;
+use crate::tolerance::{BESIDE_SINGULAR, SAME_FREQUENCY, SAME_POINT};
 use crate::track::{End, Track};
 use crate::{Kind, Space};
-
-/// Two findings closer than this, in scaled units, are one point.
-const SAME: f64 = 1e-6;
-/// Curves that meet where their equations are singular stop short of the point by up to this.
-const NEAR: f64 = 1e-3;
 
 /// The points of `found` without repeats, by kind and then by position.
 pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&Track]) -> Vec<Special> {
@@ -19,7 +15,10 @@ pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&T
         found.into_iter().map(|special| name_double_zero(describer, special, tracks)).collect();
     // Where findings differ, those on a branch curve and those with the smallest eigenvalues are the best placed.
     let residual = |special: &Special| {
-        special.at.eigenvalues.as_ref().map_or(0.0, |all| all.sizes().iter().take(2).sum::<f64>()).to_bits()
+        let mut sizes: Vec<f64> =
+            special.at.eigenvalues.iter().flat_map(|all| &all.0).map(|value| value.abs()).collect();
+        sizes.sort_by(f64::total_cmp);
+        sizes.iter().take(2).sum::<f64>().to_bits()
     };
     found.sort_by_cached_key(|special| {
         (precedence(&special.kind).unwrap_or(u8::MAX), !special.on.contains(&Kind::Branch), residual(special))
@@ -29,7 +28,7 @@ pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&T
         let is_same = |kept: &&mut Special| {
             let rivals = precedence(&kept.kind).is_some() && precedence(&special.kind).is_some();
             let frequencies_differ =
-                kept.at.omega.zip(special.at.omega).is_some_and(|(a, b)| (a - b).abs() > 1e-4 * a);
+                kept.at.omega.zip(special.at.omega).is_some_and(|(a, b)| (a - b).abs() > SAME_FREQUENCY * a);
             let alike = rivals || kept.kind.rank() == special.kind.rank();
             let distance = space.distance(&kept.at.point, &special.at.point);
             let is_mark = matches!(special.kind, SpecialKind::Mark(_));
@@ -41,12 +40,13 @@ pub(crate) fn merge(describer: &mut Describer, found: Vec<Special>, tracks: &[&T
                     (&kept.kind, &special.kind),
                     (SpecialKind::FoldBranch(Meeting::Pitchfork), SpecialKind::Cusp { .. })
                 );
-            // Nor is there a cusp at a double zero.
-            let is_double = matches!(precedence(&kept.kind), Some(0..=2))
-                && matches!(special.kind, SpecialKind::Cusp { .. })
-                && distance < SAME;
-            let is_blurred = blurs && !is_mark && (alike || is_echo || is_double);
-            !frequencies_differ && ((alike && distance < SAME) || (is_blurred && distance < NEAR))
+            // A point has one name, and a zero eigenvalue there is no fold or cusp besides.
+            let is_outranked = precedence(&kept.kind).is_some()
+                && matches!(special.kind, SpecialKind::Cusp { .. } | SpecialKind::Fold);
+            let is_blurred = blurs && !is_mark && (alike || is_echo);
+            !frequencies_differ
+                && (((alike || is_outranked) && distance < SAME_POINT)
+                    || (is_blurred && distance < BESIDE_SINGULAR))
         };
         match merged.iter_mut().find(is_same) {
             Some(kept) => kept.on.extend(special.on),
@@ -85,7 +85,8 @@ fn name_double_zero(describer: &mut Describer, special: Special, tracks: &[&Trac
     let ends_here = |track: &&Track| {
         track.locus.kind == Kind::Hopf
             && track.tips().into_iter().any(|(end, sample)| {
-                !matches!(end, End::Range(_)) && space.distance(&special.at.point, &sample.node.u) < NEAR
+                !matches!(end, End::Range(_))
+                    && space.distance(&special.at.point, &sample.node.u) < BESIDE_SINGULAR
             })
     };
     if !matches!(special.kind, SpecialKind::Branch(Branching::Multiple))
@@ -101,7 +102,7 @@ fn name_double_zero(describer: &mut Describer, special: Special, tracks: &[&Trac
 
 /// Whether a double zero eigenvalue at `u` has two eigenvectors, as where two species can begin to invade. Large
 /// systems are not examined.
-fn is_semisimple(space: &Space, u: &[f64]) -> bool {
+pub(crate) fn is_semisimple(space: &Space, u: &[f64]) -> bool {
     let (n, pattern) = (space.dimension(), space.field.pattern());
     let Some(jet) = Jet::at(space, u).filter(|_| !pattern.is_large()) else { return false };
     let mut scaled = DMatrix::zeros(n, n);
@@ -111,5 +112,8 @@ fn is_semisimple(space: &Space, u: &[f64]) -> bool {
         }
     }
     let svd = scaled.try_svd(false, false, f64::EPSILON, 1000);
-    svd.is_some_and(|svd| svd.singular_values.iter().filter(|&&value| value < 1e-7 * space.rate).count() > 1)
+    // The second singular value is as far from zero as the point is from its true place.
+    svd.is_some_and(|svd| {
+        svd.singular_values.iter().filter(|&&value| value < SAME_POINT * space.rate).count() > 1
+    })
 }

@@ -13,7 +13,7 @@ pub(crate) use codimension_two::{bautin, bogdanov_takens, cusp, two_pairs, zero_
 pub(crate) use describe::{Describer, finite, is_regular};
 pub(crate) use draft::Draft;
 pub(crate) use lanes::LaneDescriber;
-pub(crate) use merge::merge;
+pub(crate) use merge::{is_semisimple, merge};
 
 use crate::Kind;
 use crate::equilibria::Eigenvalues;
@@ -122,6 +122,8 @@ pub enum Doubt {
     OnBranch,
     /// More eigenvalues are on the imaginary axis than the kind of point has.
     MoreCritical,
+    /// The branches miss each other, by too little for doubles to follow them apart.
+    Imperfect,
     /// The two frequencies are in this ratio.
     Resonance(u8, u8),
     /// The component that `--unit` names is zero in the critical eigenvector.

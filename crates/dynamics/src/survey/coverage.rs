@@ -27,6 +27,8 @@ pub struct Coverage {
     pub broken: Vec<(Kind, Point)>,
     /// Points of tracks along which the eigenvalues could not be computed, though the field is smooth.
     pub blind: Vec<Point>,
+    /// Points beside which a special point may be missing, as the test functions could not be resolved there.
+    pub unresolved: Vec<(Kind, Point)>,
     /// A point of each curve along which `l1` or `a` is zero throughout.
     pub degenerate: Vec<(Kind, Point)>,
 }
@@ -39,6 +41,7 @@ impl Coverage {
         self.lost.extend(other.lost);
         self.broken.extend(other.broken);
         self.blind.extend(other.blind);
+        self.unresolved.extend(other.unresolved);
         self.degenerate.extend(other.degenerate);
     }
 
@@ -57,6 +60,7 @@ impl Coverage {
             for (end, sample) in track.tips() {
                 self.broken.extend((!shown && end.is_early()).then(|| (kind, point(&sample.node.u))));
             }
+            self.unresolved.extend(track.unresolved.first().map(|sample| (kind, point(&sample.node.u))));
             let is_smooth = |u: &[f64]| {
                 let mut linear = Linearizer::new(space.field);
                 linear.move_to(u) && linear.is_differentiable()

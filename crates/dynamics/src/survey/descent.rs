@@ -5,6 +5,7 @@
 
 use super::{Line, Survey};
 use crate::locus::Sample;
+use crate::tolerance::VANISHED;
 use crate::track::{Seed, Track, tracer};
 use bifurc_continuation::Point;
 
@@ -49,7 +50,7 @@ impl Survey<'_> {
             for _ in 0..MAX_TURNS {
                 parameter = plane[0] + plane[1] - parameter;
                 let mut line = Line::new(parameter, &approach.point[self.space.dimension()..], largest_step);
-                line.network.atlas.pending.push_back(Seed { certain: false, ..Seed::exact(&approach.point) });
+                line.network.atlas.pending.push_back(Seed::guess(&approach.point));
                 let track = line.network.grow(&self.space).first()?;
                 let next = self
                     .approaches(track, approach.family)
@@ -69,7 +70,7 @@ impl Survey<'_> {
     /// The local minima, away from special points, of a family's distance from the imaginary axis.
     fn approaches(&self, track: &Track, family: Family) -> Vec<Approach> {
         let gap = |sample: &Sample| {
-            let values = sample.others.iter().flat_map(|others| &others.0);
+            let values = sample.others.iter().flat_map(|others| &others.values);
             let gaps = values.filter_map(|value| match family {
                 Family::Pairs => (value.im > 0.0).then(|| value.re.abs() / value.abs()),
                 Family::Real => (value.im == 0.0).then(|| value.re.abs() / self.space.rate),
@@ -80,7 +81,7 @@ impl Survey<'_> {
         let is_quiet =
             |first: usize| track.events.iter().all(|event| event.step != first && event.step != first + 1);
         let dips = gaps.windows(3).enumerate().filter(|&(first, gaps)| {
-            gaps[1] < (1.0 - 1e-6) * gaps[0] && gaps[1] <= gaps[2] && is_quiet(first)
+            gaps[1] < (1.0 - VANISHED) * gaps[0] && gaps[1] <= gaps[2] && is_quiet(first)
         });
         let mut lazy = None;
         let bottom = |(first, gaps): (usize, &[f64])| {

@@ -1,6 +1,7 @@
 //! The branches of equilibria along the lines of the grid.
 
 use super::{Network, Survey, product};
+use crate::equilibria::Effort;
 use crate::track::{Seed, tracer};
 use crate::{Axis, Kind};
 
@@ -76,6 +77,49 @@ impl Survey<'_> {
         lines
     }
 
+    /// Seeds at the spec's own parameters, where a user has seen something. Users also put those on thresholds, so
+    /// they are only guesses, and no part of the grid unless nothing is proved anyway.
+    pub(crate) fn own_seeds(&self) -> Vec<Seed> {
+        if self.nodes.iter().any(|node| node.0 == self.own) {
+            return Vec::new();
+        }
+        self.search.at(&self.own, Effort::Seeding).points.iter().map(|point| Seed::guess(point)).collect()
+    }
+
+    /// Further lines in the plane of the parameters `plane`, with any third one `fixed`: those through the spec's own
+    /// parameters, and those that cross small closed sets of equilibria.
+    pub(crate) fn further_lines(
+        &self,
+        plane: [usize; 2],
+        fixed: Option<(usize, f64)>,
+        largest_step: f64,
+    ) -> Vec<Line> {
+        let (n, mut through) = (self.space.dimension(), self.own.clone());
+        fixed.inspect(|&(j, value)| through[j] = value);
+        let own = if fixed.is_none() { self.own_seeds() } else { Vec::new() };
+        let mut lines = Vec::new();
+        for parameter in plane.into_iter().filter(|_| !own.is_empty()) {
+            lines
+                .push_mut(Line::new(parameter, &through, largest_step))
+                .network
+                .atlas
+                .pending
+                .extend(own.clone());
+        }
+        for (parameter, seed) in self.isola_seeds(&plane, &through) {
+            lines
+                .push_mut(Line::new(parameter, &seed.u[n..], largest_step))
+                .network
+                .atlas
+                .pending
+                .push_back(seed);
+        }
+        self.space.context.each(lines, |mut line| {
+            line.network.grow(&self.space);
+            line
+        })
+    }
+
     /// Returns the points at which the new branches cross other lines, if they are to be exchanged.
     fn grow_line(&self, line: &mut Line, exchange: bool) -> Vec<(usize, Seed)> {
         let (parameter, locus) = (line.parameter(), line.network.locus.clone());
@@ -92,7 +136,7 @@ impl Survey<'_> {
                     crossings
                         .into_iter()
                         .filter_map(|place| place.known)
-                        .map(|known| (parameter, Seed { certain: false, ..Seed::exact(&known.0.u) })),
+                        .map(|known| (parameter, Seed::guess(&known.0.u))),
                 );
             }
         }
@@ -114,9 +158,7 @@ impl Survey<'_> {
                 .collect();
             let boxes: Vec<Vec<_>> =
                 chosen.iter().map(|&k| lines[k].iter().zip(axes).map(range).collect()).collect();
-            let seeds = |folds: Vec<Vec<f64>>| {
-                folds.iter().map(|fold| Seed { certain: false, ..Seed::exact(fold) }).collect()
-            };
+            let seeds = |folds: Vec<Vec<f64>>| folds.iter().map(|fold| Seed::guess(fold)).collect();
             chosen
                 .into_iter()
                 .zip(self.search.turning_points(&[parameter]).within(&boxes).into_iter().map(seeds))

@@ -6,6 +6,7 @@
 mod corners;
 mod coverage;
 mod descent;
+mod isolas;
 mod lines;
 mod network;
 
@@ -31,6 +32,9 @@ pub struct Survey<'a> {
     pub(crate) levels: Vec<Vec<f64>>,
     /// Each node's parameters and equilibria.
     nodes: Vec<(Vec<f64>, Equilibria)>,
+    /// The spec's own parameters, within the ranges.
+    own: Vec<f64>,
+    is_local: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -48,16 +52,22 @@ impl<'a> Survey<'a> {
         let base: Vec<f64> = base.collect();
         let fractions: &[f64] = if axes.len() == 1 { &SWEEP_LEVELS } else { &PLANE_LEVELS };
         // The initial state is a hint only at the parameters' own values.
-        let levels_of =
-            |(axis, &own): (&Axis, &f64)| levels(axis, fractions, search.is_heuristic().then_some(own));
+        let levels_of = |(axis, &own): (&Axis, &f64)| {
+            levels(axis, fractions, context.fineness(), search.is_heuristic().then_some(own))
+        };
         let levels: Vec<Vec<f64>> = axes.iter().zip(&base).map(levels_of).collect();
-        let grid = if local { vec![base] } else { product(&levels) };
+        let grid = if local { vec![base.clone()] } else { product(&levels) };
         context.expect_tasks(grid.len());
         let found = search.at_each(&grid, Effort::Seeding, &|| context.finish_task());
         let nodes: Vec<_> = grid.into_iter().zip(found).collect();
         let samples: Vec<&[f64]> = nodes.iter().flat_map(|node| &node.1.points).map(Vec::as_slice).collect();
         let space = Space::new(field, context, axes, search.sizes(), &samples);
-        Self { space, search, levels, nodes }
+        Self { space, search, levels, nodes, own: base, is_local: local }
+    }
+
+    /// How hard the searches beside the grid try.
+    pub(crate) fn effort(&self) -> Effort {
+        if self.space.context.refinement > 0 { Effort::Thorough } else { Effort::Seeding }
     }
 
     /// What the searches at the nodes have shown.
@@ -73,11 +83,13 @@ impl<'a> Survey<'a> {
     }
 }
 
-fn levels(axis: &Axis, fractions: &[f64], own: Option<f64>) -> Vec<f64> {
-    let mut levels: Vec<f64> = fractions.iter().map(|&fraction| axis.at(fraction)).chain(own).collect();
-    let [lower, upper] = axis.range;
-    if !axis.log && lower > 0.0 && upper > 200.0 * lower {
-        // Even levels would leave the lower decades of such a range unsearched.
+/// A run that is `fineness` times as fine has as many times the levels.
+fn levels(axis: &Axis, fractions: &[f64], fineness: usize, own: Option<f64>) -> Vec<f64> {
+    let between =
+        |&[from, to]: &[f64; 2]| (1..fineness).map(move |k| from + (to - from) * k as f64 / fineness as f64);
+    let fractions = fractions.iter().copied().chain(fractions.array_windows().flat_map(between));
+    let mut levels: Vec<f64> = fractions.map(|fraction| axis.at(fraction)).chain(own).collect();
+    if !axis.log && axis.spans_decades() {
         levels.extend([0.3, 0.6].map(|fraction| Axis { log: true, ..*axis }.at(fraction)));
     }
     levels.sort_by(f64::total_cmp);

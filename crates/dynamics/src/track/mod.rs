@@ -1,16 +1,19 @@
 //! Curves of equilibria, posed to the curve engine.
 
 mod continuum;
+mod imperfection;
 mod problem;
 mod watch;
 
 use bifurc_continuation::Point;
 
 pub(crate) use continuum::{is_continuum, is_in_continuum};
+pub(crate) use imperfection::Centre;
 pub(crate) use problem::{SteadyProblem, Tracer, tracer};
 pub(crate) use watch::{Test, is_jordan};
 
 use crate::locus::Sample;
+use crate::tolerance::BESIDE_SINGULAR;
 
 pub(crate) type Track = bifurc_continuation::Track<Sample>;
 pub(crate) type Event = bifurc_continuation::Event<Sample>;
@@ -55,9 +58,14 @@ impl Seed {
         Self { u: Point::from_slice(u), tangent: None, certain: true }
     }
 
+    /// A point near which a curve may pass.
+    pub fn guess(u: &[f64]) -> Self {
+        Self { certain: false, ..Self::exact(u) }
+    }
+
     /// Guesses a little way from `u` on both sides, for a curve that cannot be started at `u` itself.
     pub fn beside(u: &[f64], direction: &[f64]) -> [Self; 2] {
-        [1e-3, -1e-3].map(|reach| {
+        [BESIDE_SINGULAR, -BESIDE_SINGULAR].map(|reach| {
             let mut moved = Point::from_slice(u);
             moved.iter_mut().zip(direction).for_each(|(u, d)| *u += reach * d);
             Self { u: moved, tangent: Some(Point::from_slice(direction)), certain: false }

@@ -7,11 +7,19 @@ use bifurc_continuation::{
 };
 
 use super::watch::{self, Eigenvalue, Test};
-use super::{End, Track, is_continuum, is_in_continuum};
+use super::{Centre, End, Track, is_continuum, is_in_continuum};
 use crate::Space;
 use crate::equilibria::lies_on_continuum;
 use crate::faces::Faces;
 use crate::locus::{Auxiliary, Locus, Sample, SteadySystem};
+use crate::tolerance::STILL;
+
+const CONTROL: Control = Control {
+    sizes: StepSize { first: 0.02, largest: 0.06, smallest: 1e-12, prediction_error: 2e-3 },
+    steps: 20_000,
+    shortest_split: IDENTICAL,
+    splits: 2000,
+};
 
 pub(crate) type Tracer<'a> = bifurc_continuation::Tracer<'a, SteadyProblem<'a>>;
 
@@ -27,7 +35,7 @@ pub(crate) struct SteadyProblem<'a> {
 pub(crate) fn tracer<'a>(space: &'a Space<'a>, locus: &Locus) -> Tracer<'a> {
     let (system, faces) = (SteadySystem::new(space, locus), Faces::new(space));
     Tracer::new(
-        SteadyProblem { space, system, faces, largest_step: 0.06, continua: Vec::new() },
+        SteadyProblem { space, system, faces, largest_step: CONTROL.sizes.largest, continua: Vec::new() },
         space.context,
     )
 }
@@ -66,8 +74,7 @@ impl CurveProblem for SteadyProblem<'_> {
 
     fn control(&self) -> Control {
         let largest = self.largest_step;
-        let sizes = StepSize { first: 0.3 * largest, largest, smallest: 1e-12, prediction_error: 2e-3 };
-        Control { sizes, steps: 20_000, shortest_split: 1e-7, splits: 2000 }
+        Control { sizes: StepSize { first: 0.3 * largest, largest, ..CONTROL.sizes }, ..CONTROL }
     }
 
     fn limits(&self) -> Vec<Limit> {
@@ -98,6 +105,22 @@ impl CurveProblem for SteadyProblem<'_> {
         !self.system.has_come_apart(node)
     }
 
+    fn crosses(&mut self, near: &Node, step: f64) -> Option<bool> {
+        let (space, locus) = (self.space, &self.system.locus);
+        let centre = Centre::near(space, *locus.free.first().filter(|_| locus.is_branch())?, &near.u)?;
+        // Newton's method may have gone to another centre, which says nothing of this step.
+        let distance = space.distance(&near.u, &centre.point) / step;
+        if centre.is_open(space) {
+            (distance < 2.0).then_some(false)
+        } else {
+            (distance < 0.1).then_some(true)
+        }
+    }
+
+    fn crossing_test(&self) -> Option<Test> {
+        self.system.locus.is_branch().then_some(Test::Crossing)
+    }
+
     fn review(
         tracer: &mut bifurc_continuation::Tracer<Self>,
         step: Step<Sample>,
@@ -114,7 +137,7 @@ impl CurveProblem for SteadyProblem<'_> {
         // A Bogdanov-Takens point may lie exactly on the end of a range.
         let has_no_frequency = || {
             self.system.locus.has(Auxiliary::Frequency)
-                && last[space.width()] < 1e-13 * self.system.auxiliary_scale
+                && last[space.width()] < STILL * self.system.auxiliary_scale
                 && !lies_on_continuum(space, last)
         };
         match ending {
@@ -173,7 +196,11 @@ impl CurveProblem for SteadyProblem<'_> {
     }
 
     fn is_suspect(&self, ends: [&Sample; 2]) -> bool {
-        watch::eigenvalues_trade_places(ends[0], ends[1])
+        ends[0]
+            .others
+            .as_ref()
+            .zip(ends[1].others.as_ref())
+            .is_some_and(|(from, to)| from.trades_places_with(to))
     }
 
     fn select(&self, ends: [&Sample; 2], changing: &mut Vector<Test>) {
@@ -184,7 +211,7 @@ impl CurveProblem for SteadyProblem<'_> {
         match test {
             Test::Turn(entry) => node.tangent[entry],
             Test::Own(which) => self.system.sample(node.clone()).tests[which as usize].value,
-            Test::Rank(_) | Test::Determinant => test.read(&self.system.sample(node.clone())),
+            _ => test.read(&self.system.sample(node.clone())),
         }
     }
 
@@ -204,6 +231,10 @@ impl DefiningSystem for SteadyProblem<'_> {
 
     fn solve(&mut self, b: &mut [f64]) {
         self.system.solve(b);
+    }
+
+    fn determinant(&self) -> Option<(f64, f64)> {
+        self.system.determinant()
     }
 
     fn weights(&self, u: &[f64], weights: &mut [f64]) {

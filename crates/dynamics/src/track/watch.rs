@@ -3,16 +3,17 @@
 //! Stability is watched through the real parts of the eigenvalues, sorted: each is continuous, and none
 //! vanishes at a neutral saddle.
 
-use bifurc_algebra::{Complex, Vector};
-use bifurc_continuation::Root;
+use bifurc_algebra::{Complex, Vector, dot};
+use bifurc_continuation::tolerance::SHORTEST_JUNCTION;
+use bifurc_continuation::{Junction, Root};
 
-use super::{End, Event, Track};
+use super::{Centre, End, Event, Track};
 use crate::Space;
-use crate::equilibria::{Eigenvalues, lies_on_continuum};
-use crate::locus::{Auxiliary, Degeneracy, Locus, Sample};
+use crate::equilibria::lies_on_continuum;
+use crate::locus::{Auxiliary, Critical, Degeneracy, Locus, Sample, unfolding};
+use crate::tolerance::{JORDAN, PERHAPS_CROSSING, TOUCHED, VANISHED};
 
-/// An eigenvalue counts as zero if it is this small against its own size nearby.
-const TINY: f64 = 1e-5;
+/// In scaled units: how far along the curve the usual size of an eigenvalue is taken.
 const NEARBY: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +26,8 @@ pub(crate) enum Test {
     /// A stand-in for the determinant. In a conservative system a centre becomes a saddle with no real
     /// part changing its sign.
     Determinant,
+    /// The determinant of the defining system, which the tracer watches: another branch crosses.
+    Crossing,
 }
 
 impl Test {
@@ -33,9 +36,10 @@ impl Test {
         match self {
             Self::Turn(entry) => sample.node.tangent[entry],
             Self::Own(which) => sample.tests[which as usize].signal(),
-            Self::Rank(rank) => eigenvalue(sample, rank).map_or(f64::NAN, |value| value.re),
+            Self::Rank(rank) => sample.others.as_ref().map_or(f64::NAN, |others| others.rate(rank)),
+            Self::Crossing => f64::NAN,
             Self::Determinant => sample.others.as_ref().map_or(f64::NAN, |others| {
-                let size: f64 = others.sizes().iter().take(2).product();
+                let size: f64 = others.moduli().iter().take(2).product();
                 if others.unstable().is_multiple_of(2) { size } else { -size }
             }),
         }
@@ -44,7 +48,7 @@ impl Test {
 
 /// A large system lists only its rightmost eigenvalues, the last of which bounds the rest.
 fn eigenvalue(sample: &Sample, rank: usize) -> Option<Complex> {
-    let values = &sample.others.as_ref()?.0;
+    let values = &sample.others.as_ref()?.values;
     values.get(rank).or(values.last()).copied()
 }
 
@@ -59,6 +63,8 @@ pub(crate) struct Eigenvalue {
     pub omega: f64,
     /// How many are zero here, beyond those that the kind of curve prescribes.
     pub zeros: usize,
+    /// Whether another curve crosses here. Test functions then vanish for that reason, and are located poorly.
+    pub at_junction: bool,
 }
 
 /// On a fold curve, whether a second zero eigenvalue shares the eigenvector of the first. Where the point is
@@ -66,7 +72,7 @@ pub(crate) struct Eigenvalue {
 pub(crate) fn is_jordan(event: &Event) -> bool {
     let overlap = event.sample.tests[Degeneracy::Multiplicity as usize].value;
     event.test == Test::Own(Degeneracy::Multiplicity)
-        || (matches!(event.test, Test::Rank(_)) && overlap.abs() < 1e-6)
+        || (matches!(event.test, Test::Rank(_)) && overlap.abs() < JORDAN)
 }
 
 pub(super) fn tests(space: &Space, locus: &Locus, ends: [&Sample; 2]) -> Vector<Test> {
@@ -77,9 +83,7 @@ pub(super) fn tests(space: &Space, locus: &Locus, ends: [&Sample; 2]) -> Vector<
         tests.extend(Degeneracy::ALL.map(Test::Own));
     }
     if let [Some(from), Some(to)] = ends.map(|end| end.others.as_ref()) {
-        let [a, b] = [from, to].map(Eigenvalues::unstable);
-        let [c, d] = [from, to].map(|all| all.0.iter().filter(|value| value.re >= 0.0).count());
-        tests.extend((a.min(b).saturating_sub(1)..=a.max(b).max(c.max(d).saturating_sub(1))).map(Test::Rank));
+        tests.extend(from.ranks_towards(to).map(Test::Rank));
     }
     tests
 }
@@ -104,7 +108,7 @@ pub(super) fn select(locus: &Locus, ends: [&Sample; 2], changing: &mut Vector<Te
 }
 
 fn has_zero_eigenvalue(test: Test) -> bool {
-    matches!(test, Test::Turn(_) | Test::Own(Degeneracy::Multiplicity))
+    matches!(test, Test::Turn(_) | Test::Crossing | Test::Own(Degeneracy::Multiplicity))
 }
 
 fn changes(test: Test, ends: [&Sample; 2]) -> bool {
@@ -118,7 +122,7 @@ pub(super) fn name(space: &Space, track: &Track, root: &Root<Sample>) -> Option<
         let (value, size) =
             (eigenvalue(&root.sample, rank)?, |end| eigenvalue(end, rank).map_or(0.0, Complex::abs));
         // Rounding turns a double zero into a tiny pair, so a frequency counts only against the size nearby.
-        if value.im.abs() > TINY * ends.map_or(0.0, |ends| size(ends[0]).max(size(ends[1]))) {
+        if value.im.abs() > VANISHED * ends.map_or(0.0, |ends| size(ends[0]).max(size(ends[1]))) {
             omega = value.im.abs();
         }
         let repeats = |ends| omega == 0.0 && changes(Test::Own(Degeneracy::Multiplicity), ends);
@@ -126,14 +130,23 @@ pub(super) fn name(space: &Space, track: &Track, root: &Root<Sample>) -> Option<
     }
     // Where a rate is zero at the end of its range, the equilibria are often not isolated.
     let is_tip = omega == 0.0 && track.tips().iter().any(|tip| tip.1.node.u == root.sample.node.u);
-    let is_void =
-        (is_tip && lies_on_continuum(space, &root.sample.node.u)) || is_pole_of_l1(space, track, root);
-    (!is_void).then(|| Eigenvalue { omega, zeros: count_zeros(space, &track.samples, root) })
+    let is_void = (is_tip && lies_on_continuum(space, &root.sample.node.u))
+        || is_pole_of_l1(space, track, root)
+        || is_echo_of_turn(space, track, root);
+    let is_here =
+        |junction: &Junction| space.distance(&junction.node.u, &root.sample.node.u) < SHORTEST_JUNCTION;
+    let at_junction = track.junctions.iter().any(is_here) || meets_branch_curve(space, track, root);
+    (!is_void).then(|| Eigenvalue { omega, zeros: count_zeros(space, &track.samples, root), at_junction })
 }
 
-/// The samples a little way along the track on both sides of `event`.
-fn sides<'a>(space: &Space, samples: &'a [Sample], event: &Root<Sample>) -> impl Iterator<Item = &'a Sample> {
-    let is_away = |sample: &&Sample| space.distance(&event.sample.node.u, &sample.node.u) > NEARBY;
+/// The first samples on both sides of `event` that are further from it than `reach`, or else the ends.
+fn sides<'a>(
+    space: &Space,
+    samples: &'a [Sample],
+    event: &Root<Sample>,
+    reach: f64,
+) -> impl Iterator<Item = &'a Sample> {
+    let is_away = |sample: &&Sample| space.distance(&event.sample.node.u, &sample.node.u) > reach;
     let (before, after) = samples.split_at(event.step + 1);
     [before.iter().rev().find(is_away).or(samples.first()), after.iter().find(is_away).or(samples.last())]
         .into_iter()
@@ -141,10 +154,10 @@ fn sides<'a>(space: &Space, samples: &'a [Sample], event: &Root<Sample>) -> impl
 }
 
 fn count_zeros(space: &Space, samples: &[Sample], event: &Root<Sample>) -> usize {
-    let sizes = |sample: &Sample| sample.others.as_ref().map(Eigenvalues::sizes).unwrap_or_default();
-    let usual: Vec<Vector<f64>> = sides(space, samples, event).map(sizes).collect();
+    let sizes = |sample: &Sample| sample.others.as_ref().map(|others| others.moduli()).unwrap_or_default();
+    let usual: Vec<Vector<f64>> = sides(space, samples, event, NEARBY).map(sizes).collect();
     let is_tiny = |&(k, size): &(usize, f64)| {
-        usual.iter().any(|usual| usual.get(k).is_some_and(|usual| size <= TINY * usual))
+        usual.iter().any(|usual| usual.get(k).is_some_and(|usual| size <= VANISHED * usual))
     };
     sizes(&event.sample).into_iter().enumerate().take_while(is_tiny).count()
 }
@@ -157,23 +170,35 @@ fn is_pole_of_l1(space: &Space, track: &Track, event: &Root<Sample>) -> bool {
     let is_at_end = |&(end, tip): &(&End, &Sample)| {
         matches!(end, End::Range(_)) && space.distance(&tip.node.u, &event.sample.node.u) < NEARBY
     };
-    let tiny = if track.tips().iter().any(is_at_end) { TINY } else { 1e-3 };
+    let tiny = if track.tips().iter().any(is_at_end) { VANISHED } else { TOUCHED };
     track.locus.has(Auxiliary::Frequency)
         && matches!(event.test, Test::Own(_))
-        && sides(space, &track.samples, event).any(|usual| kappa(&event.sample) <= tiny * tiny * kappa(usual))
+        && sides(space, &track.samples, event, NEARBY)
+            .any(|usual| kappa(&event.sample) <= tiny * tiny * kappa(usual))
 }
 
-/// Whether one eigenvalue may have crossed to the right as another crossed to the left.
-pub(super) fn eigenvalues_trade_places(from: &Sample, to: &Sample) -> bool {
-    let (Some(before), Some(after)) = (&from.others, &to.others) else { return false };
-    let crosses = |value: &Complex, others: &[Complex]| {
-        let nearest = others
-            .iter()
-            .min_by(|a, b| (**a - *value).norm_squared().total_cmp(&(**b - *value).norm_squared()));
-        nearest.is_some_and(|other| other.re < 0.0)
-    };
-    let leaves = |here: &[Complex], there: &[Complex]| {
-        here.iter().any(|value| value.re > 0.0 && crosses(value, there))
-    };
-    leaves(&before.0, &after.0) && leaves(&after.0, &before.0)
+/// Where a fold curve meets a branch curve, `a` vanishes as at a cusp. But so does the push of the parameters on the
+/// critical mode, which therefore turns round. The branch curve solves the fold's equations twice over, so their
+/// determinant keeps its sign there.
+fn meets_branch_curve(space: &Space, track: &Track, root: &Root<Sample>) -> bool {
+    let locus = &track.locus;
+    let is_fold = locus.definition.critical == Critical::Zero && locus.definition.auxiliary.is_none();
+    is_fold && root.test == Test::Own(Degeneracy::Leading) && {
+        let mut pushes = sides(space, &track.samples, root, SHORTEST_JUNCTION)
+            .filter_map(|side| unfolding(space, side, &locus.free));
+        pushes.next().zip(pushes.next()).is_some_and(|(before, after)| dot(&before, &after) < 0.0)
+    }
+}
+
+/// Where a branch turns at a degenerate crossing, the determinant has a zero of high order, which is located poorly.
+/// The turn is the same point, and a simple zero.
+fn is_echo_of_turn(space: &Space, track: &Track, root: &Root<Sample>) -> bool {
+    root.test == Test::Crossing && {
+        let (parameter, u) = (track.locus.free[0], &root.sample.node.u);
+        let speed = |side| Test::Turn(space.dimension() + parameter).read(side);
+        let is_exact =
+            |centre: Centre| centre.is_regular && space.distance(&centre.point, u) < SHORTEST_JUNCTION;
+        sides(space, &track.samples, root, PERHAPS_CROSSING).map(speed).product::<f64>() < 0.0
+            && !Centre::near(space, parameter, u).is_some_and(is_exact)
+    }
 }

@@ -7,12 +7,11 @@ use crate::Space;
 use crate::locus::hopf::hopf_equations;
 use crate::locus::{Critical, Kind, Locus};
 use crate::normal_form::Mode;
+use crate::tolerance::{LEAST_FREQUENCY, STILL};
 use bifurc_continuation::tolerance::{ALIGNED, CONVERGED};
 
 /// From a guess between two samples, two steps are the rule.
 const MAX_ITERATIONS: usize = 4;
-/// With a smaller frequency, relative to the model's rates, a Hopf point is all but a Bogdanov-Takens point.
-const LEAST_FREQUENCY: f64 = 1e-12;
 
 pub(crate) struct LaneSystem<'a> {
     pub jet: LaneJet<'a>,
@@ -199,7 +198,7 @@ impl<'a> LaneSystem<'a> {
                 after.abs() + self.auxiliary_scale
             };
             // A curve within an invariant face stays exactly in it.
-            let stays = before.equals(0.0) & step.abs().below(scale * 1e-13);
+            let stays = before.equals(0.0) & step.abs().below(scale * STILL);
             self.u[i] = Lanes::pick(stays, before, after);
             converged = converged & step.abs().below(scale * CONVERGED);
         }
