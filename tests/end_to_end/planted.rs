@@ -1,7 +1,7 @@
 //! Close and degenerate special points with known places must all be found, once each and without a doubt,
 //! whatever the units, the order of the variables and the width of the range.
 
-use bifurc::outcome::SpecialKind::{self, Bautin, Branch, Bt, Fold};
+use bifurc::outcome::SpecialKind::{self, Bautin, Branch, Bt, Fold, Hopf};
 use bifurc::{Model, Outcome};
 use proptest::array::uniform4;
 use proptest::prelude::*;
@@ -100,6 +100,13 @@ fn rotation(growth: &str) -> [String; 2] {
 proptest! {
     #![proptest_config(seeded(8))]
 
+    #[test]
+    fn branches_that_nearly_cross(writing in writing(), r in gap()) {
+        writing.sweep([&format!("a^2 + {r}^2 - u^2"), "-v"], &[])?;
+        writing.sweep([&format!("a^2 - {r}^2 - u^2"), "-v"], &[(Fold, -r), (Fold, r)])?;
+        writing.sweep(["a^2 - u^2", "-v"], &[(Branch, 0.0)])?;
+    }
+
     /// The side branch folds where `u² = 1/2`.
     #[test]
     fn a_pitchfork_is_no_fold(writing in writing(), r in gap()) {
@@ -111,6 +118,12 @@ proptest! {
     fn a_narrow_hysteresis(writing in writing(), r in gap()) {
         let rate = format!("a + {r}*(3*u - 4*u^3)");
         writing.sweep([&rate, "-v"], &[(Fold, -r), (Fold, r)])?;
+    }
+
+    #[test]
+    fn three_hopf_points_in_a_row(writing in writing(), r in gap()) {
+        let [du, dv] = rotation(&format!("a*({r}^2 - a^2) - r2"));
+        writing.sweep([&du, &dv], &[(Hopf, -r), (Hopf, 0.0), (Hopf, r)])?;
     }
 
     #[test]
