@@ -1,29 +1,30 @@
 //! Drops one variable for each conservation law whose total the initial state fixes.
 
-use bifurc_algebra::RationalFunction;
+use bifurc_algebra::{Polynomial, RationalFunction};
 use bifurc_expr::{Expander, Expr, ExprMap, Graph};
 use rustc_hash::FxHashSet;
 
-use super::laws::laws;
+use super::Reducer;
+use super::laws::{Pivoting, laws};
+use crate::System;
 use crate::error::printable;
-use crate::{Model, System};
 
-impl Model {
+impl Reducer<'_> {
     /// Positions in the state, the best to drop first: the last, but for infected variables and
     /// those with an invariant face x = 0, which the search and the proofs make use of.
     pub(super) fn dropping_order(&self, system: &System) -> Vec<usize> {
         let mut expander = Expander::default();
         let rates = expander.expand(&system.graph, &system.rates);
-        let infected: FxHashSet<usize> = self.infected.iter().copied().collect();
+        let infected: FxHashSet<usize> = self.model.infected.iter().copied().collect();
         let mut positions: Vec<usize> = (0..rates.len()).rev().collect();
         positions.sort_by_cached_key(|&position| {
             let has_face = expander.has_factor(&rates[position], system.state[position]);
-            (infected.contains(&system.kept[position]), has_face)
+            (self.keep.contains(&system.kept[position]), infected.contains(&system.kept[position]), has_face)
         });
         positions
     }
 
-    pub(super) fn use_conservation_laws(&self, system: &mut System) {
+    pub(super) fn use_conservation_laws(&mut self, system: &mut System) {
         let mut expander = Expander::default();
         let rates = expander.expand(&system.graph, &system.rates);
         let initial: Vec<Option<Expr>> =
@@ -32,7 +33,13 @@ impl Model {
         let order = || {
             let mut order = self.dropping_order(system);
             order.sort_by_key(|&position| initial[position].is_some());
-            (order, initial.iter().filter(|value| value.is_none()).count())
+            let first = initial.iter().filter(|value| value.is_none()).count();
+            let may_vanish = Box::new(|factor: &Polynomial| {
+                let mut graph = system.graph.clone();
+                let factor = expression(&mut graph, &expander, &factor.into());
+                self.ranges.may_vanish(&graph, factor)
+            });
+            Pivoting { first: if self.keep.is_empty() { first } else { order.len() }, order, may_vanish }
         };
         let laws = laws(&rates, &expander.atoms_holding(&system.graph, &system.state), order);
         if laws.incomplete {
@@ -42,9 +49,12 @@ impl Model {
         }
         let mut dropped = ExprMap::default();
         for (pivot, law) in laws.pivoted {
-            let (name, graph) = (&self.variables[system.kept[pivot]].name, &mut system.graph);
+            let (name, graph) = (&self.model.variables[system.kept[pivot]].name, &mut system.graph);
             let (mut quantity, mut rest, mut total) = (Expr::ZERO, Expr::ZERO, Some(Expr::ZERO));
+            let mut divisors = Vec::new();
             for (position, weight) in law {
+                let below = weight.factors().filter(|power| power.1 < 0);
+                divisors.extend(below.map(|(factor, _)| expression(graph, &expander, &factor.into())));
                 let weight = expression(graph, &expander, &weight);
                 let mut added = |sum: Expr, value: Expr| {
                     let term = graph.mul(weight, value);
@@ -68,7 +78,10 @@ impl Model {
                 ),
             });
             match total {
-                Some(total) => drop(dropped.insert(system.state[pivot], graph.sub(total, rest))),
+                Some(total) => {
+                    dropped.insert(system.state[pivot], graph.sub(total, rest));
+                    self.divisors.append(&mut divisors);
+                }
                 None => system.free_totals.push(quantity),
             }
         }

@@ -2,21 +2,22 @@
 
 use bifurc_expr::{Expander, Expr, ExprMap, Tape};
 
+use super::Reducer;
 use crate::link::numbers;
-use crate::{Error, Invariant, Model, System};
+use crate::{Error, Invariant, System};
 
-impl Model {
-    pub(super) fn use_invariants(&self, system: &mut System) -> Result<(), Error> {
-        if self.invariants.is_empty() {
+impl Reducer<'_> {
+    pub(super) fn use_invariants(&mut self, system: &mut System) -> Result<(), Error> {
+        if self.model.invariants.is_empty() {
             return Ok(());
         }
         let flow: ExprMap<Expr> = system.state.iter().copied().zip(system.rates.iter().copied()).collect();
         let gaps: Vec<Expr> =
-            self.invariants.iter().map(|own| system.graph.sub(own.left, own.right)).collect();
+            self.model.invariants.iter().map(|own| system.graph.sub(own.left, own.right)).collect();
         let gaps = system.express(&gaps);
         let mut expander = Expander::default();
-        for (invariant, &gap) in self.invariants.iter().zip(&gaps) {
-            if system.graph.symbols(&[gap]).contains(&self.time) {
+        for (invariant, &gap) in self.model.invariants.iter().zip(&gaps) {
+            if system.graph.symbols(&[gap]).contains(&self.model.time) {
                 return Err(invariant.place.error("an invariant cannot depend on time"));
             }
             let remaining = system.express(&[gap])[0];
@@ -27,7 +28,7 @@ impl Model {
         }
         // The invariants may hold only together, so their rates are taken on the set that all of them fix.
         let drifts = system.graph.directional(&gaps, &flow);
-        for (invariant, drift) in self.invariants.iter().zip(system.express(&drifts)) {
+        for (invariant, drift) in self.model.invariants.iter().zip(system.express(&drifts)) {
             if !vanishes(&mut expander, system, drift) {
                 let drift = multiplied_out(&mut expander, system, drift);
                 let help = format!(
@@ -43,7 +44,7 @@ impl Model {
 
     /// Drops a variable that enters `gap = 0` linearly, as in `slope*x + rest`.
     fn solve(
-        &self,
+        &mut self,
         system: &mut System,
         invariant: &Invariant,
         gap: Expr,
@@ -57,6 +58,7 @@ impl Model {
                 .place
                 .error("no state satisfies this relation together with those before it"));
         }
+        let mut choices = Vec::new();
         for position in candidates {
             let symbol = system.state[position];
             let slope = system.graph.derivative(gap, symbol);
@@ -66,35 +68,48 @@ impl Model {
             let error = system.graph.sub(gap, line);
             // The slope must not vanish on the set: it is free of the state, or `rest` is a constant other than 0.
             let moving = system.graph.dependents(&[slope], &system.state).contains(&slope);
-            let safe = !moving || rest != Expr::ZERO && system.graph.as_constant(rest).is_some();
+            let is_bound = rest != Expr::ZERO && system.graph.as_constant(rest).is_some();
             let linear =
                 !system.graph.symbols(&[slope]).contains(&symbol) && vanishes(expander, system, error);
-            if safe && linear && !vanishes(expander, system, slope) {
-                let negated = system.graph.neg(rest);
-                let quotient = system.graph.div(negated, slope);
-                let value = multiplied_out(expander, system, quotient);
-                let (name, relation) = (&self.variables[system.kept[position]].name, invariant.place.text());
-                system.notes.push(format!("The invariant {relation} is used to drop {name}."));
-                system.drop_variables(&[(symbol, value)].into_iter().collect());
-                return Ok(());
+            if (is_bound || !moving) && linear && !vanishes(expander, system, slope) {
+                let divisor =
+                    Some(slope).filter(|&slope| !is_bound && system.graph.as_constant(slope).is_none());
+                let is_risky = divisor.is_some_and(|divisor| self.ranges.may_vanish(&system.graph, divisor));
+                choices.push((is_risky, position, [slope, rest], divisor));
+                if !is_risky {
+                    break;
+                }
             }
         }
-        let error = invariant.place.error("this invariant cannot be solved for a variable");
-        Err(error.help("some variable must enter it linearly, with a coefficient that cannot vanish"))
+        let Some((_, position, [slope, rest], divisor)) = choices.into_iter().min_by_key(|choice| choice.0)
+        else {
+            let error = invariant.place.error("this invariant cannot be solved for a variable");
+            return Err(
+                error.help("some variable must enter it linearly, with a coefficient that cannot vanish")
+            );
+        };
+        let negated = system.graph.neg(rest);
+        let quotient = system.graph.div(negated, slope);
+        let value = multiplied_out(expander, system, quotient);
+        let (name, relation) = (&self.model.variables[system.kept[position]].name, invariant.place.text());
+        system.notes.push(format!("The invariant {relation} is used to drop {name}."));
+        system.drop_variables(&[(system.state[position], value)].into_iter().collect());
+        self.divisors.extend(divisor);
+        Ok(())
     }
 
     fn note_initial_mismatch(&self, system: &mut System, gaps: &[Expr]) {
         let initial: Option<Vec<Expr>> =
             system.coordinates.iter().map(|coordinate| coordinate.initial).collect();
         let Some(initial) = initial else { return };
-        let initial = system.graph.substitute(&initial, &self.exact_values());
+        let initial = system.graph.substitute(&initial, &self.model.exact_values());
         let mut point = numbers(&system.graph, &initial);
         let size: f64 = point.iter().map(|value| value.abs()).sum();
         point.extend(system.varied.iter().map(|varied| varied.value));
         let inputs: Vec<Expr> =
-            self.state().into_iter().chain(system.varied.iter().map(|varied| varied.symbol)).collect();
+            self.model.state().into_iter().chain(system.varied.iter().map(|varied| varied.symbol)).collect();
         let tape = Tape::new(&system.graph, &inputs, gaps);
-        for (invariant, gap) in self.invariants.iter().zip(tape.evaluator(()).run(&point)) {
+        for (invariant, gap) in self.model.invariants.iter().zip(tape.evaluator(()).run(&point)) {
             if gap.abs() > 1e-9 * size {
                 let relation = invariant.place.text();
                 system

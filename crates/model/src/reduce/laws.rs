@@ -3,7 +3,7 @@
 //!
 //! With the rates multiplied out, each monomial in the state gives one linear condition on c.
 
-use bifurc_algebra::{Field, Rational, RationalFunction, attempt};
+use bifurc_algebra::{Field, Polynomial, Rational, RationalFunction, attempt};
 use bifurc_expr::{Expansion, Monomial};
 use rustc_hash::FxHashMap;
 
@@ -26,12 +26,21 @@ pub(super) struct Laws {
     pub incomplete: bool,
 }
 
-/// `moving` marks the atoms that hold the state. `order` gives the positions, the best pivot first,
-/// and how many of the first must stay first.
-pub(super) fn laws(
+/// How to choose the variables that the laws are solved for.
+pub(super) struct Pivoting<'a> {
+    /// The positions, the best pivot first.
+    pub order: Vec<usize>,
+    /// How many of the first must stay first.
+    pub first: usize,
+    /// Whether a factor of a weight may be zero in the ranges.
+    pub may_vanish: Box<dyn Fn(&Polynomial) -> bool + 'a>,
+}
+
+/// `moving` marks the atoms that hold the state.
+pub(super) fn laws<'a>(
     rates: &[Expansion],
     moving: &[bool],
-    order: impl FnOnce() -> (Vec<usize>, usize),
+    pivoting: impl FnOnce() -> Pivoting<'a>,
 ) -> Laws {
     // Fractions grow as they are eliminated and residues do not. So the laws are first sought modulo a
     // prime, at one value of the parameters. Mostly that proves that there are none.
@@ -43,7 +52,7 @@ pub(super) fn laws(
     let Some(modular) = modular.filter(|modular| !modular.is_empty()) else { return Laws::default() };
     let mut involved = vec![false; rates.len()];
     modular.iter().flatten().for_each(|entry| involved[entry.0] = true);
-    let (order, first) = order();
+    let pivoting = pivoting();
 
     let with_constant_weights =
         || solutions(rates, &involved, &vec![true; moving.len()], |_, value| Some(value.clone()));
@@ -54,8 +63,7 @@ pub(super) fn laws(
             let powers = fixed.powers().map(|(atom, power)| RationalFunction::variable(atom).powi(power));
             Some(powers.fold(RationalFunction::from(coefficient.clone()), |product, factor| product * factor))
         };
-        solutions(rates, &involved, moving, exactly)
-            .map(|laws| with_few_denominators(&laws, order.clone(), first))
+        solutions(rates, &involved, moving, exactly).map(|laws| with_few_denominators(&laws, &pivoting))
     };
     let incomplete = constant.len() < modular.len();
     if incomplete && let Some(Some(pivoted)) = attempt(WORK, general) {
@@ -64,7 +72,10 @@ pub(super) fn laws(
     let widened =
         |law: Sparse<Rational>| law.into_iter().map(|(position, weight)| (position, weight.into())).collect();
     Laws {
-        pivoted: echelon(constant, &order).into_iter().map(|(pivot, law)| (pivot, widened(law))).collect(),
+        pivoted: echelon(constant, &pivoting.order)
+            .into_iter()
+            .map(|(pivot, law)| (pivot, widened(law)))
+            .collect(),
         incomplete,
     }
 }
@@ -112,16 +123,26 @@ fn solutions<T: Field>(
 }
 
 /// A weight such as 1/a would fail at a = 0, where the model may be sound; so `x + a*y` is solved for x.
-fn with_few_denominators(laws: &[Law], mut order: Vec<usize>, first: usize) -> Vec<(usize, Law)> {
-    let divided = |pivoted: &[(usize, Law)]| -> Vec<usize> {
-        let entries = pivoted.iter().flat_map(|(_, law)| law);
-        entries
-            .filter(|(_, weight)| weight.factors().any(|factor| factor.1 < 0))
-            .map(|entry| entry.0)
-            .collect()
+/// Denominators that may vanish in the ranges count first.
+fn with_few_denominators(laws: &[Law], pivoting: &Pivoting) -> Vec<(usize, Law)> {
+    let mut known: FxHashMap<Polynomial, bool> = FxHashMap::default();
+    // The positions whose weights have a denominator, those where it may vanish first, and the cost.
+    let mut divided = |pivoted: &[(usize, Law)]| {
+        let mut found = Vec::new();
+        for (position, weight) in pivoted.iter().flat_map(|(_, law)| law) {
+            let below = weight.factors().filter(|power| power.1 < 0);
+            let is_safe = below
+                .map(|(factor, _)| !*known.entry(factor.clone()).or_insert_with_key(&pivoting.may_vanish));
+            found.extend(is_safe.min().map(|is_safe| (is_safe, *position)));
+        }
+        found.sort_by_key(|entry| entry.0);
+        let cost = (found.iter().filter(|entry| !entry.0).count(), found.len());
+        (found, cost)
     };
+    let (mut order, first) = (pivoting.order.clone(), pivoting.first);
     let mut best = echelon(laws.to_vec(), &order);
-    for position in divided(&best).into_iter().take(EXCHANGES) {
+    let (positions, mut least) = divided(&best);
+    for (_, position) in positions.into_iter().take(EXCHANGES) {
         let Some(rank) = order.iter().position(|&other| other == position).filter(|&rank| rank >= first)
         else {
             continue;
@@ -129,8 +150,9 @@ fn with_few_denominators(laws: &[Law], mut order: Vec<usize>, first: usize) -> V
         let mut tried = order.clone();
         tried[first..=rank].rotate_right(1);
         let pivoted = echelon(laws.to_vec(), &tried);
-        if divided(&pivoted).len() < divided(&best).len() {
-            (best, order) = (pivoted, tried);
+        let cost = divided(&pivoted).1;
+        if cost < least {
+            (best, order, least) = (pivoted, tried, cost);
         }
     }
     best

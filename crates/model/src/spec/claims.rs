@@ -1,6 +1,6 @@
 //! The `claims` of a spec.
 
-use bifurc_expr::{Expr, ExprMap, suggestion};
+use bifurc_expr::suggestion;
 use rustc_hash::FxHashSet;
 
 use super::value::Value;
@@ -11,9 +11,9 @@ use crate::{Bounds, Claim, Error, Expected, PointKind, Restriction};
 
 impl Reader<'_> {
     pub(super) fn claims(&mut self, written: &[layout::Claim]) -> Result<(), Error> {
-        let (mut names, values) = (FxHashSet::default(), self.model.exact_values());
+        let mut names = FxHashSet::default();
         for claim in written {
-            let claim = self.claim(claim, &values)?;
+            let claim = self.claim(claim)?;
             if !names.insert(claim.name.clone()) {
                 return Err(claim
                     .place
@@ -35,11 +35,11 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn claim(&mut self, claim: &layout::Claim, values: &ExprMap<Expr>) -> Result<Claim, Error> {
+    fn claim(&mut self, claim: &layout::Claim) -> Result<Claim, Error> {
         let name = claim.name.string(self.file)?;
         let mut restrictions = Vec::new();
         for (index, value) in self.keyed(Kind::Parameter, &claim.r#where)? {
-            restrictions.push((index, self.restriction(value, values)?));
+            restrictions.push((index, self.restriction(value)?));
         }
         let expect = claim.expect.map(|value| self.choice(value, &Expected::NAMED, "verdict")).transpose()?;
         Ok(Claim {
@@ -56,15 +56,17 @@ impl Reader<'_> {
         })
     }
 
-    fn restriction(&mut self, value: Value, values: &ExprMap<Expr>) -> Result<Restriction, Error> {
+    fn restriction(&mut self, value: Value) -> Result<Restriction, Error> {
         if !value.is_pair() {
             return self.in_parameters(value).map(Restriction::Value);
         }
-        let written = self.model.parse_range(&value.interval(self.file)?)?;
-        let ends = self.model.graph.substitute(&written, values);
-        let bounds = Bounds { lower: Some(ends[0]), upper: Some(ends[1]) };
-        check_interval(&self.model.graph, bounds, "this range", &value.place(self.file))?;
-        Ok(Restriction::Range([ends[0], ends[1]]))
+        let ends = self.model.parse_range(&value.interval(self.file)?)?;
+        // Ends in parameters have no value until the claim is decided.
+        if self.model.graph.symbols(&ends).is_empty() {
+            let bounds = Bounds { lower: Some(ends[0]), upper: Some(ends[1]) };
+            check_interval(&self.model.graph, bounds, "this range", &value.place(self.file))?;
+        }
+        Ok(Restriction::Range(ends))
     }
 
     fn choice<T: Copy>(&self, value: Value, choices: &[(&str, T)], what: &str) -> Result<T, Error> {
