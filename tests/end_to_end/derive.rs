@@ -1,5 +1,7 @@
 //! Closed forms against the numeric engine, at seeded random parameters, on planar, 3-D and 4-D models.
 
+mod reproduction;
+
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use serde_json::{Map, Value, json};

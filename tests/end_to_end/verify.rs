@@ -1,5 +1,8 @@
 //! Claims: true ones are proved, and the same ones, made false by a hair, are not.
 
+mod planted;
+mod soundness;
+
 use bifurc::outcome::{Claim, Verdict};
 use bifurc::{Model, Options};
 use proptest::prelude::*;

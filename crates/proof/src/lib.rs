@@ -2,6 +2,9 @@
 
 mod characteristic;
 pub mod derive;
+mod followers;
+mod kinks;
 mod locus;
 mod ring;
+mod value;
 pub mod verify;

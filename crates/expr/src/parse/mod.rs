@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use bifurc_algebra::Rational;
 
-use crate::{Expr, Graph};
+use crate::{Expr, Graph, Node};
 use grammar::Parser;
 pub use lexer::{is_name, name_length, plain_character};
 
@@ -49,6 +49,9 @@ pub trait Scope {
     fn call(&mut self, _graph: &mut Graph, _name: &str, _arguments: &[Expr]) -> Meaning {
         None
     }
+
+    /// Is shown each quotient, power and call as it is read, before simplifying can lose it.
+    fn notice(&mut self, _graph: &mut Graph, _operation: Node) {}
 
     /// The names and functions to suggest in place of an unknown one.
     fn names(&self) -> Vec<String>;

@@ -59,6 +59,13 @@ impl Sheet<'_> {
         let is_complete = found.iter().all(Option::is_some);
         let mut solved: Vec<Solved> = found.into_iter().flatten().flatten().collect();
         solved.retain(|entry| self.may_be_real(&entry.0));
+        let (count, order) = (solved.len(), if kind == Kind::Hopf { 3 } else { 2 });
+        solved.retain(|entry| self.exact.smooth_rates(&entry.0, order).is_some());
+        if solved.len() < count {
+            self.leave_open(&format!(
+                "Points on a kink of the field have no coefficient here: it needs derivatives of order {order}."
+            ));
+        }
         let before = solved.len();
         let work = self.effort / SHARE;
         solved.retain(|(component, values)| {
@@ -71,7 +78,7 @@ impl Sheet<'_> {
             self.note("Points at which the critical eigenvalue has more than one eigenvector are left out.");
         }
         if is_complete && solved.is_empty() {
-            self.note_absence(kind);
+            self.note_absence(kind)?;
             self.note_signs();
             return Ok(());
         }

@@ -57,11 +57,12 @@ impl<'s, 'a> Local<'s, 'a> {
             Some(component) => reduce(&sheet.exact.value_on(component, expr)?, &component.equations),
             None => sheet.named_if_long(name, expr),
         };
+        let rates = sheet.exact.smooth_rates(component.unwrap_or(&Component::default()), order)?;
         let n = sheet.dimension();
         let mut jacobian = vec![vec![Exact::default(); n]; n];
         let mut partials = Vec::new();
         for (order, stem) in (1..=order).zip(["J", "B", "C"]) {
-            for Partial { row, by, value } in sheet.partials(order) {
+            for Partial { row, by, value } in sheet.partials(&rates, order) {
                 let value = enter(sheet, &sheet.partial_name(stem, row, &by), value)?;
                 match by[..] {
                     [column] => jacobian[row][column] = value,

@@ -58,7 +58,11 @@ impl Sheet<'_> {
         for component in components {
             let work = self.effort / if self.exact.transcendental_atoms().is_empty() { 4 } else { 32 };
             match attempt(work, || self.kind_conditions(kind, &component)) {
-                Some(None) => self.note("Equilibria at which the field is not differentiable are left out."),
+                Some(None) if self.exact.is_on_a_corner(&component) => {
+                    self.note("Equilibria at which the field is not differentiable are left out.");
+                }
+                Some(None) => self
+                    .leave_open("Equilibria at which the field may not be differentiable were not examined."),
                 Some(Some(lists))
                     if kind != Kind::Hopf && lists[0][0].is_zero() && self.is_generic(&component) =>
                 {
@@ -95,7 +99,8 @@ impl Sheet<'_> {
     /// `None` if the field is not differentiable on the component.
     fn kind_conditions(&mut self, kind: Kind, component: &Component) -> Option<Vec<Vec<RationalFunction>>> {
         let jacobian = self.exact.jacobian_on(component)?;
-        let slope = match self.reduced_equation(component) {
+        let is_smooth = self.exact.smooth_rates(component, 1)? == self.exact.system.rates;
+        let slope = match self.reduced_equation(component).filter(|_| is_smooth) {
             Some((equation, unknown)) => {
                 Some(self.exact.ring.derivative(equation, unknown, component.roots())?)
             }
@@ -166,7 +171,8 @@ impl Sheet<'_> {
                     vec![self.exact.ring.derivative(equation, parameter, family.roots())?]
                 }
                 None => {
-                    let slopes = self.exact.ring.graph.directional(&self.exact.system.rates, &direction);
+                    let rates = self.exact.smooth_rates(family, 1)?;
+                    let slopes = self.exact.ring.graph.directional(&rates, &direction);
                     let slopes = slopes.iter().map(|&slope| self.exact.value_on(family, slope));
                     let Some(slopes) = slopes.collect::<Option<Vec<_>>>() else { continue };
                     adjugate.iter().map(|row| dot(row, &slopes)).collect()

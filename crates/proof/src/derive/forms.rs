@@ -36,10 +36,10 @@ impl<T> Partial<T> {
 }
 
 impl Sheet<'_> {
-    /// The partial derivatives of an order that are not plainly zero, by row.
-    pub fn partials(&mut self, order: usize) -> Vec<Partial<Expr>> {
+    /// The partial derivatives of `rates` of an order that are not plainly zero, by row.
+    pub fn partials(&mut self, rates: &[Expr], order: usize) -> Vec<Partial<Expr>> {
         let system = self.exact.system;
-        let rates = system.rates.iter().enumerate();
+        let rates = rates.iter().enumerate();
         let mut partials: Vec<_> =
             rates.map(|(row, &value)| Partial { row, by: Vec::new(), value }).collect();
         for _ in 0..order {
@@ -75,7 +75,7 @@ impl Sheet<'_> {
     }
 
     pub fn jacobian(&mut self) {
-        let (n, partials) = (self.dimension(), self.partials(1));
+        let (n, partials) = (self.dimension(), self.partials(&self.exact.system.rates, 1));
         self.note("J_x_y is the derivative of the rate of x by y.");
         if n > MAX_DENSE {
             self.note("Entries that are zero are left out.");
@@ -107,7 +107,7 @@ impl Sheet<'_> {
         });
         for (stem, order) in [("B", 2), ("C", 3)] {
             let mut rows = vec![Vec::new(); n];
-            for partial in self.partials(order) {
+            for partial in self.partials(&self.exact.system.rates, order) {
                 let coefficient = self.tidied(partial.value);
                 let graph = self.graph();
                 let product =

@@ -46,7 +46,7 @@ impl Sheet<'_> {
         }
         let (name, title) = if kind == Kind::Hopf { ("hopf", "Hopf") } else { ("fold", "fold") };
         if own.is_empty() {
-            self.note_absence(kind);
+            self.note_absence(kind)?;
             self.define(name, Expr::ONE, format!("never zero: there is no {title} locus"));
         }
         self.write_pieces(kind, name, &format!("the {title} locus"), &own)?;
@@ -67,13 +67,20 @@ impl Sheet<'_> {
         Err(Error::Input(format!("this locus needs at least {symbols}; --keep names those that stay")))
     }
 
-    pub fn note_absence(&mut self, kind: Kind) {
+    pub fn note_absence(&mut self, kind: Kind) -> Result<(), Error> {
         let (points, count) = match kind {
             Kind::Singular => ("fold", "one equation"),
             Kind::Hopf => ("Hopf point", "one equation"),
             Kind::BogdanovTakens => ("Bogdanov-Takens point", "two equations"),
         };
+        if self.is_open {
+            return Err(Error::NoResult(format!(
+                "no formula: there is no {points} where the field is smooth enough. {}",
+                self.result.warnings.join(" ")
+            )));
+        }
         self.note(format!("There is no {points}, unless the parameters satisfy more than {count}."));
+        Ok(())
     }
 
     /// Whether a component has more equations than it takes to fix its unknowns.

@@ -22,7 +22,7 @@ use bifurc_expr::{Expr, Graph, Relation};
 use bifurc_model::Model;
 
 use crate::locus::Kind;
-pub use reproduction::reproduction_number;
+pub use reproduction::{Threshold, reproduction_number};
 use sheet::Sheet;
 
 /// The work, for each second of the time limit, that one elimination may take before a longer but

@@ -12,7 +12,7 @@ use super::{Derivation, Formula};
 const LEAST_LENGTH: usize = 5;
 const LEAST_SAVING: usize = 12;
 
-fn slots(formula: &mut Formula) -> Vec<&mut Expr> {
+pub(super) fn slots(formula: &mut Formula) -> Vec<&mut Expr> {
     let sides = formula.conditions.iter_mut().flat_map(|relation| [&mut relation.left, &mut relation.right]);
     std::iter::once(&mut formula.value).chain(sides).collect()
 }

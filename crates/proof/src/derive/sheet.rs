@@ -17,6 +17,8 @@ pub(super) struct Sheet<'a> {
     pub effort: u64,
     /// The conditions given in named steps so far.
     pub sequences: usize,
+    /// Whether some points were neither given formulas nor ruled out.
+    pub is_open: bool,
     /// The best way found to write each polynomial.
     pub written: FxHashMap<Polynomial, Expr>,
 }
@@ -28,6 +30,7 @@ impl<'a> Sheet<'a> {
             result: Derivation::default(),
             effort,
             sequences: 0,
+            is_open: false,
             written: Default::default(),
         }
     }
@@ -53,6 +56,14 @@ impl<'a> Sheet<'a> {
         let note = note.into();
         if !self.result.notes.contains(&note) {
             self.result.notes.push(note);
+        }
+    }
+
+    /// Warns that some points are neither covered nor ruled out, so that no result may deny them.
+    pub fn leave_open(&mut self, warning: &str) {
+        self.is_open = true;
+        if !self.result.warnings.iter().any(|known| known == warning) {
+            self.result.warnings.push(warning.into());
         }
     }
 

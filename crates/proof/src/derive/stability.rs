@@ -38,7 +38,7 @@ impl Sheet<'_> {
         let n = self.dimension();
         let mut matrix = vec![vec![RationalFunction::default(); n]; n];
         let replacements = self.exact.system.state.iter().copied().zip(state.iter().copied()).collect();
-        for partial in self.partials(1) {
+        for partial in self.partials(&self.exact.system.rates, 1) {
             let entry = self.graph().substitute(&[partial.value], &replacements)[0];
             let name = self.partial_name(stem, partial.row, &partial.by);
             matrix[partial.row][partial.by[0]] = self.named_if_long(&name, entry)?;

@@ -208,15 +208,23 @@ impl Decomposer<'_> {
         (self.unknowns.len() + self.strategy.codimension).saturating_sub(taken)
     }
 
-    /// Two distinct irreducible polynomials cut out two dimensions; a third may cut out no more.
+    /// Two distinct irreducible polynomials cut out two dimensions; a third may cut out no more. Nor need
+    /// one with an atom: `exp(x) - 1` vanishes where `x` does.
     fn is_too_thin(&self, case: &Case) -> bool {
         let least = |count: usize, any: bool| count.clamp(usize::from(any), 2);
         let is_of_parameters = |polynomial: &&Polynomial| !self.has_unknown(case, polynomial);
         let settled =
             case.known.equations.iter().map(|equation| &equation.polynomial).filter(is_of_parameters);
         let any = case.pending.iter().any(|factors| factors.iter().all(|factor| is_of_parameters(&factor)));
-        least(case.plain().count(), !case.pending.is_empty()) > self.room(case)
-            || settled.count() + least(case.plain().filter(is_of_parameters).count(), any)
+        let is_algebraic = |polynomial: &&Polynomial| {
+            polynomial
+                .variables()
+                .into_iter()
+                .all(|own| !self.ring.is_atom(own) || case.known.roots.contains(&own))
+        };
+        let algebraic = case.plain().filter(is_algebraic);
+        least(algebraic.clone().count(), !case.pending.is_empty()) > self.room(case)
+            || settled.count() + least(algebraic.filter(is_of_parameters).count(), any)
                 > self.strategy.codimension
     }
 

@@ -1,12 +1,13 @@
 //! A system's field as rational functions, and the equations of each kind of point.
 
 use bifurc_algebra::{RationalFunction, attempt, spend};
-use bifurc_expr::Expr;
+use bifurc_expr::{Expr, ExprMap};
 use bifurc_model::System;
 
 use super::decompose::{Case, Decomposer};
 use super::{Component, Strategy};
 use crate::characteristic::Matrix;
+use crate::kinks::{Corner, kinks};
 use crate::ring::{Ring, Sign};
 
 const SEALING_WORK: u64 = 200_000;
@@ -109,9 +110,40 @@ impl<'a> ExactSystem<'a> {
         component.apply(&mut self.ring, &function)
     }
 
-    /// `None` if the field is not differentiable on the component.
+    /// Rates that are smooth on the component, and have the field's derivatives there up to `order`.
+    /// `None` if the field was not shown to have those.
+    pub fn smooth_rates(&mut self, component: &Component, order: usize) -> Option<Vec<Expr>> {
+        let System { rates, state, .. } = self.system;
+        let mut kinks = kinks(&mut self.ring.graph, rates, state, order, &ExprMap::default());
+        kinks.retain(|kink| self.vanishes_on(component, kink.argument));
+        if kinks.is_empty() {
+            return Some(rates.clone());
+        }
+        let corner = Corner::new(&mut self.ring.graph, rates, &kinks);
+        let sufficient = corner.sufficient(&mut self.ring.graph, state, order);
+        let holds = sufficient.into_iter().all(|slope| self.vanishes_on(component, slope));
+        holds.then(|| corner.smooth_part(&mut self.ring.graph))
+    }
+
+    /// Whether it is proved that the field has no Jacobian on the component, but for exceptional points of it.
+    pub fn is_on_a_corner(&mut self, component: &Component) -> bool {
+        let System { rates, state, .. } = self.system;
+        let mut kinks = kinks(&mut self.ring.graph, rates, state, 1, &ExprMap::default());
+        kinks.retain(|kink| self.vanishes_on(component, kink.argument));
+        let is_known = kinks.iter().all(|kink| self.ring.graph.as_constant(kink.exponent).is_some());
+        let necessary =
+            Corner::new(&mut self.ring.graph, rates, &kinks).necessary(&mut self.ring.graph, state);
+        is_known && necessary.into_iter().any(|slope| !self.vanishes_on(component, slope))
+    }
+
+    fn vanishes_on(&mut self, component: &Component, expr: Expr) -> bool {
+        self.ring.convert(expr).is_some_and(|function| component.vanishes(&mut self.ring, &function))
+    }
+
+    /// `None` if the field was not shown to be differentiable on the component.
     pub fn jacobian_on(&mut self, component: &Component) -> Option<Matrix<RationalFunction>> {
-        let rows = self.derivatives(&self.system.rates);
+        let rates = self.smooth_rates(component, 1)?;
+        let rows = self.derivatives(&rates);
         rows.iter().map(|row| row.iter().map(|&entry| self.value_on(component, entry)).collect()).collect()
     }
 

@@ -9,9 +9,10 @@ use bifurc_model::Expected as Verdict;
 
 use super::inquiry::{Inquiry, Question, Topic};
 use super::pose::Flaw;
+use super::region::Doubt;
 use super::sample::Sample;
 use super::setting::Setting;
-use super::solver::{Finding, Grounds};
+use super::solver::Finding;
 use super::{bits_for, wording};
 use wording::{counted, noun, rough};
 
@@ -26,6 +27,8 @@ pub struct Decision {
     pub sample: Option<Sample>,
     /// The digits with which the sample is worth showing.
     pub digits: usize,
+    /// Whether it is undecided because a point was found that a proof had ruled out.
+    pub is_conflict: bool,
 }
 
 /// Why the inquiry ended.
@@ -38,7 +41,14 @@ pub enum Stop {
 
 impl Decision {
     pub(super) fn undecided(reason: String) -> Self {
-        Self { verdict: Verdict::Undecided, method: "", evidence: vec![reason], sample: None, digits: 0 }
+        Self {
+            verdict: Verdict::Undecided,
+            method: "",
+            evidence: vec![reason],
+            sample: None,
+            digits: 0,
+            is_conflict: false,
+        }
     }
 
     /// `inquiry` is `None` if the claim could not even be posed.
@@ -50,7 +60,7 @@ impl Decision {
         digits: usize,
     ) -> Self {
         let mut decision = Self::of(setting, graph, inquiry, stop, digits);
-        if let Some(Ok(formula)) = setting.reproduction_number {
+        if let Some(formula) = setting.reproduction_number {
             decision
                 .evidence
                 .extend(wording::short(graph, formula, 200).map(|text| format!("R0 stands for {text}.")));
@@ -72,18 +82,33 @@ impl Decision {
                 evidence,
                 sample: record.sample(question),
                 digits,
+                is_conflict: false,
             }
         } else if inquiry.is_empty() {
             let grounds = record.grounds(|topic| topic == Topic::Existence);
             let evidence = vec![format!("There is no such point: {}.", closed_by(grounds))];
-            Self { verdict: Verdict::Empty, method: method(grounds), evidence, sample: None, digits }
+            Self {
+                verdict: Verdict::Empty,
+                method: method(grounds),
+                evidence,
+                sample: None,
+                digits,
+                is_conflict: false,
+            }
         } else if inquiry.obstacles().next().is_none() {
             record.proof()
         } else {
             let obstacles: BTreeSet<String> =
                 inquiry.obstacles().take(3).map(|question| record.obstacle(question)).collect();
             let evidence = obstacles.into_iter().chain(stop.sentence()).collect();
-            Self { verdict: Verdict::Undecided, method: "", evidence, sample: None, digits }
+            Self {
+                verdict: Verdict::Undecided,
+                method: "",
+                evidence,
+                sample: None,
+                digits,
+                is_conflict: false,
+            }
         }
     }
 }
@@ -107,11 +132,10 @@ struct Record<'a> {
 }
 
 impl Record<'_> {
-    fn grounds(&self, counts: impl Fn(Topic) -> bool) -> Grounds {
-        let mut total = Grounds::default();
+    fn grounds(&self, counts: impl Fn(Topic) -> bool) -> [usize; 2] {
         let questions = self.inquiry.questions.iter().filter(|question| counts(question.topic));
-        questions.filter_map(Question::grounds).for_each(|grounds| total += grounds);
-        total
+        let sizes = questions.filter_map(|question| Some(question.grounds()?.size()));
+        sizes.fold([0, 0], |total, size| [0, 1].map(|k| total[k] + size[k]))
     }
 
     fn sample(&self, question: &Question) -> Option<Sample> {
@@ -135,7 +159,14 @@ impl Record<'_> {
             }
             None => "It was not shown that there is any such point.".to_owned(),
         });
-        Decision { verdict: Verdict::Proved, method: method(grounds), evidence, sample, digits: self.digits }
+        Decision {
+            verdict: Verdict::Proved,
+            method: method(grounds),
+            evidence,
+            sample,
+            digits: self.digits,
+            is_conflict: false,
+        }
     }
 
     fn side_conditions(&self) -> Option<String> {
@@ -148,7 +179,11 @@ impl Record<'_> {
         };
         let views = self.inquiry.views.iter().enumerate().filter(|(view, _)| is_inhabited(*view));
         let flaws: BTreeSet<&Flaw> = views.flat_map(|(_, view)| &view.gaps).map(|gap| &gap.1).collect();
+        let flaws: BTreeSet<&Flaw> = flaws.into_iter().filter(|flaw| **flaw != Flaw::Unexamined).collect();
         let text = |flaw: &&Flaw| match flaw {
+            Flaw::Unexamined => None,
+            Flaw::Rough(_) => Some("the field is smooth enough".to_owned()),
+            Flaw::Inadmissible => Some("the conditions of the next-generation method hold".to_owned()),
             Flaw::Oblique => Some("g·f = 0".to_owned()),
             Flaw::Undefined(gap) => {
                 wording::fact(self.graph, gap.first().filter(|_| gap.len() == 1)?.negated())
@@ -176,8 +211,26 @@ impl Record<'_> {
             .filter_map(|symbol| self.graph.name(symbol));
         let near = near.map(|near| place(names.zip(near).filter(|(name, _)| !name.starts_with('#'))));
         let is_found = question.point().is_some();
-        let statement = match question.topic {
-            Topic::Gap(index) => match &view.gaps[index].1 {
+        let statement = match (view.doubt, question.topic) {
+            (Some(doubt), _) => {
+                let cause = match doubt {
+                    Doubt::Domain => "an end of the domain is undefined".to_owned(),
+                    Doubt::Reduction => "an invariant or conservation law loses all its weights".to_owned(),
+                    Doubt::Derivatives(order) => format!("the field may not have {}", derivatives(order)),
+                    Doubt::Unfolding => "the field has no derivative by a parameter".to_owned(),
+                };
+                format!("Points could not be judged where {cause},")
+            }
+            (_, Topic::Gap(index)) => match &view.gaps[index].1 {
+                Flaw::Unexamined => "The relation was not examined".to_owned(),
+                Flaw::Rough(order) => format!(
+                    "The relation may be undefined: it needs {} of the field, which was not shown to be that smooth",
+                    derivatives(*order)
+                ),
+                Flaw::Inadmissible => format!(
+                    "R0 is undefined where the conditions of the next-generation method fail, {}",
+                    if is_found { "which happens" } else { "and that was not ruled out" }
+                ),
                 Flaw::Oblique if is_found => {
                     "The field under `curl` is not orthogonal to the flow".to_owned()
                 }
@@ -199,25 +252,29 @@ impl Record<'_> {
         };
         match near {
             Some(near) => format!("{statement} {} {near}.", if is_found { "at" } else { "near" }),
-            None => format!("{statement}."),
+            None => format!("{}.", statement.trim_end_matches(',')),
         }
     }
 }
 
-fn place<N: std::fmt::Display>(values: impl Iterator<Item = (N, f64)>) -> String {
+pub(super) fn place<N: std::fmt::Display>(values: impl Iterator<Item = (N, f64)>) -> String {
     values.map(|(name, value)| format!("{name} = {}", rough(value))).collect::<Vec<_>>().join(", ")
 }
 
-fn method(grounds: Grounds) -> &'static str {
-    if grounds.boxes == 0 { "exact algebra" } else { "exact algebra and enclosures over the whole set" }
+fn derivatives(order: usize) -> String {
+    if order == 1 { "a Jacobian".to_owned() } else { format!("derivatives of order {order}") }
 }
 
-fn closed_by(grounds: Grounds) -> String {
-    let algebra = format!("exact algebra closes {}", counted(grounds.cases.max(1), "case", "cases"));
-    let boxes = counted(grounds.boxes, "box", "boxes");
-    match grounds {
-        Grounds { boxes: 0, .. } => algebra,
-        Grounds { cases: 0, .. } => format!("enclosures exclude it on a cover of {boxes}"),
-        _ => format!("{algebra}, and enclosures the rest on a cover of {boxes}"),
+fn method([_, boxes]: [usize; 2]) -> &'static str {
+    if boxes == 0 { "exact algebra" } else { "exact algebra and enclosures over the whole set" }
+}
+
+fn closed_by([cases, boxes]: [usize; 2]) -> String {
+    let algebra = format!("exact algebra closes {}", counted(cases.max(1), "case", "cases"));
+    let cover = counted(boxes, "box", "boxes");
+    match (cases, boxes) {
+        (_, 0) => algebra,
+        (0, _) => format!("enclosures exclude it on a cover of {cover}"),
+        _ => format!("{algebra}, and enclosures the rest on a cover of {cover}"),
     }
 }

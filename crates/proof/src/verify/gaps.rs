@@ -1,28 +1,80 @@
 //! Where an expression is undefined, or has no derivative.
 
-use bifurc_algebra::{Function, Rational};
-use bifurc_expr::{Expr, Graph, Node};
+use std::collections::BTreeSet;
+
+use bifurc_algebra::{Exhausted, Function, Rational, spend};
+use bifurc_expr::{Expr, ExprMap, Graph, Node};
 
 use super::solver::{Fact, Signs};
 
 /// Facts that hold together at a point where something is, or may be, undefined.
 pub type Gap = Vec<Fact>;
 
-/// Gaps that hold every point where one of `roots` is undefined.
+/// A formula with more gaps than this under its selections is given up.
+const MOST_GAPS: usize = 4096;
+
+/// Gaps that hold every point where one of `roots` is undefined. A branch of a selection counts only
+/// where it is taken.
 pub fn gaps(graph: &mut Graph, roots: &[Expr]) -> Vec<Gap> {
-    let mut gaps = Vec::new();
+    let mut of_selections: ExprMap<Vec<Gap>> = ExprMap::default();
     for expr in graph.reachable(roots) {
-        match (requirement(graph, expr), graph.node(expr)) {
-            (Some(fact), _) if fact.signs == Signs::NON_ZERO => gaps.extend(zeros(graph, fact.expr)),
-            (Some(fact), _) => gaps.push(vec![fact.negated()]),
-            (None, Node::Pow(base, exponent)) => {
-                gaps.push(vec![Fact::new(base, Signs::NEGATIVE)]);
-                gaps.push(vec![Fact::zero(base), Fact::new(exponent, Signs::NON_POSITIVE)]);
-            }
-            _ => {}
+        let Node::Select(condition, then, otherwise) = graph.node(expr) else { continue };
+        let mut own = gaps_above(graph, &[condition], &of_selections);
+        for (branch, signs) in [(then, Signs::NON_ZERO), (otherwise, Signs::ZERO)] {
+            let taken = |gap: Gap| [vec![Fact::new(condition, signs)], gap].concat();
+            own.extend(gaps_above(graph, &[branch], &of_selections).into_iter().map(taken));
+        }
+        spend(own.iter().map(Vec::len).sum());
+        if own.len() > MOST_GAPS {
+            Exhausted::Size.raise();
+        }
+        of_selections.insert(expr, own);
+    }
+    gaps_above(graph, roots, &of_selections)
+}
+
+fn gaps_above(graph: &mut Graph, roots: &[Expr], of_selections: &ExprMap<Vec<Gap>>) -> Vec<Gap> {
+    let mut gaps = BTreeSet::new();
+    for expr in graph.reachable_above(roots, |expr| of_selections.contains_key(&expr)) {
+        gaps.extend(of_selections.get(&expr).cloned().unwrap_or_else(|| own_gaps(graph, expr)));
+    }
+    gaps.into_iter().collect()
+}
+
+/// Where one operation fails, though its operands have values.
+pub fn own_gaps(graph: &mut Graph, expr: Expr) -> Vec<Gap> {
+    match (requirement(graph, expr), graph.node(expr)) {
+        (Some(fact), _) if fact.signs == Signs::NON_ZERO => zeros(graph, fact.expr),
+        (Some(fact), _) => vec![vec![fact.negated()]],
+        (None, Node::Pow(base, exponent)) => {
+            let whole = graph.call(Function::Floor, exponent);
+            let is_fractional = Fact::new(graph.sub(exponent, whole), Signs::NON_ZERO);
+            vec![
+                vec![Fact::new(base, Signs::NEGATIVE), is_fractional],
+                vec![Fact::zero(base), Fact::new(exponent, Signs::NEGATIVE)],
+            ]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Gaps that hold every point where one of the facts is false or undefined.
+pub fn complement(graph: &mut Graph, facts: &[Fact]) -> Vec<Gap> {
+    let undefined = gaps(graph, &facts.iter().map(|fact| fact.expr).collect::<Vec<_>>());
+    facts.iter().map(|fact| vec![fact.negated()]).chain(undefined).collect()
+}
+
+/// The facts with `values` put in, less those that are then plainly true. `None` if one is plainly false.
+pub fn put_in(graph: &mut Graph, facts: &[Fact], values: &ExprMap<Expr>) -> Option<Vec<Fact>> {
+    let exprs = graph.substitute(&facts.iter().map(|fact| fact.expr).collect::<Vec<_>>(), values);
+    let mut open = Vec::new();
+    for (expr, fact) in exprs.into_iter().zip(facts) {
+        match graph.as_constant(expr) {
+            Some(value) => Signs::from(value).meets(fact.signs).then_some(())?,
+            None => open.push(Fact::new(expr, fact.signs)),
         }
     }
-    gaps
+    Some(open)
 }
 
 /// Facts that hold wherever all of `roots` are defined.
@@ -33,7 +85,7 @@ pub fn requirements(graph: &mut Graph, roots: &[Expr]) -> Vec<Fact> {
 
 /// Gaps that hold every point where a function of `state` among `roots` switches. The chain rule gives
 /// a value there, but it need not be a derivative.
-pub fn kinks(graph: &mut Graph, roots: &[Expr], state: &[Expr]) -> Vec<Gap> {
+pub fn switches(graph: &mut Graph, roots: &[Expr], state: &[Expr]) -> Vec<Gap> {
     let moving = graph.dependents(roots, state);
     let mut kink = |expr| match graph.node(expr) {
         Node::Switch(_, a, b) => Some(graph.sub(a, b)),

@@ -70,13 +70,17 @@ impl Inquiry {
     }
 
     pub fn counterexample(&self) -> Option<&Question> {
-        self.questions
-            .iter()
-            .find(|question| matches!(question.topic, Topic::Violation(_)) && question.point().is_some())
+        self.points().find(|question| matches!(question.topic, Topic::Violation(_)))
     }
 
     pub fn example(&self) -> Option<&Question> {
-        self.questions.iter().find(|question| question.point().is_some())
+        self.points().next()
+    }
+
+    /// The questions that found a point which is sure to be in the set.
+    fn points(&self) -> impl Iterator<Item = &Question> {
+        let is_sure = |question: &&Question| self.views[question.view].doubt.is_none();
+        self.questions.iter().filter(is_sure).filter(|question| question.point().is_some())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -138,12 +142,12 @@ impl Inquiry {
         let question = &mut self.questions[index];
         question.finding = solver.solve(question.case(&self.views), level);
         question.is_open = matches!(question.finding, Finding::Stuck(_)) && solver.was_cut_short;
-        if question.topic == Topic::Existence && question.grounds().is_some() {
+        if let (Topic::Existence, Some(grounds)) = (question.topic, question.grounds()) {
             let view = question.view;
             for other in
                 self.questions.iter_mut().filter(|other| other.view == view && other.grounds().is_none())
             {
-                (other.finding, other.is_open) = (Finding::Nothing(Grounds::default()), false);
+                (other.finding, other.is_open) = (Finding::Nothing(grounds.for_subset()), false);
             }
         }
     }

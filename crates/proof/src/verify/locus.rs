@@ -8,7 +8,6 @@ use bifurc_dynamics::normal_form::{
 use bifurc_expr::{Expr, ExprMap};
 use bifurc_model::PointKind;
 
-use super::gaps::requirements;
 use super::linear::{Linearisation, length_squared};
 use super::pencil::Coefficients;
 use super::reading::Figure;
@@ -27,10 +26,7 @@ impl Piece {
     /// The points that are in both.
     pub fn meet(&self, other: &Self) -> Self {
         let mut both = self.clone();
-        both.case.unknowns.extend_from_slice(&other.case.unknowns);
-        both.case.facts.extend(&other.case.facts);
-        both.case.deferred.extend(&other.case.deferred);
-        both.case.counts.extend_from_slice(&other.case.counts);
+        both.case.absorb(&other.case);
         both.figures.extend(&other.figures);
         both
     }
@@ -97,16 +93,12 @@ impl<'g> Locus<'g> {
         factors
     }
 
-    /// The equilibria with the critical eigenvalues of the kind. `unfolding` holds the parameters in which
-    /// a fold is told from a crossing of branches. Bautin and cusp points also need [`Self::charts`].
-    pub fn points(&mut self, unfolding: &[Expr]) -> Case {
-        let graph = self.graph;
-        let mut smooth = self.field.system().rates.clone();
-        let mut case = Case { facts: smooth.iter().copied().map(Fact::zero).collect(), ..Case::default() };
+    /// That the Jacobian has the critical eigenvalues of the kind. Bautin and cusp points also need
+    /// [`Self::charts`].
+    pub fn critical(&mut self) -> Case {
+        let (graph, mut case) = (self.graph, Case::default());
         for lower in self.critical_factors().into_iter().take(1) {
-            let linear = self.linear();
-            smooth.extend(&linear.entries);
-            let mut remainder = linear.characteristic.divided(&lower).1;
+            let mut remainder = self.linear().characteristic.divided(&lower).1;
             remainder.extend((self.kind == PointKind::Bt).then(|| self.linear().characteristic.get(1)));
             case.facts.extend(remainder.iter().map(|term| Fact::zero(term.expr(graph))));
         }
@@ -115,20 +107,20 @@ impl<'g> Locus<'g> {
                 Unknown::new(self.omega.expr(graph), Role::Auxiliary, Span::of_signs(Signs::POSITIVE));
             case.unknowns.push(Unknown { limit: Some(self.linear().spectral_bound()), ..omega });
         }
-        if matches!(self.kind, PointKind::Fold | PointKind::Cusp | PointKind::Branch) && !unfolding.is_empty()
-        {
-            let pushes: Vec<Term> =
-                unfolding.iter().flat_map(|&parameter| self.linear().push(parameter)).collect();
-            if self.kind == PointKind::Branch {
-                case.facts.extend(pushes.iter().map(|push| Fact::zero(push.expr(graph))));
-            } else {
-                case.deferred.push(Fact::new(
-                    Term::sum(pushes.iter().map(|push| push.powi(2))).expr(graph),
-                    Signs::NON_ZERO,
-                ));
-            }
+        case
+    }
+
+    /// What tells a fold from a crossing of branches, in the parameters `unfolding`.
+    pub fn unfolded(&mut self, unfolding: &[Expr]) -> Case {
+        let (graph, mut case) = (self.graph, Case::default());
+        let pushes: Vec<Term> =
+            unfolding.iter().flat_map(|&parameter| self.linear().push(parameter)).collect();
+        if self.kind == PointKind::Branch {
+            case.facts.extend(pushes.iter().map(|push| Fact::zero(push.expr(graph))));
+        } else if !pushes.is_empty() {
+            let size = Term::sum(pushes.iter().map(|push| push.powi(2)));
+            case.deferred.push(Fact::new(size.expr(graph), Signs::NON_ZERO));
         }
-        case.facts.extend(requirements(&mut graph.borrow_mut(), &smooth));
         case
     }
 

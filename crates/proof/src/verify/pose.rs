@@ -6,17 +6,22 @@ use bifurc_expr::{Comparison, Expr, ExprMap, Graph, Relation};
 use bifurc_model::PointKind;
 
 use super::flow::{curl, dulac, lie};
-use super::gaps::{Gap, gaps, kinks};
+use super::gaps::{Gap, complement, gaps, put_in, switches};
 use super::locus::{Locus, Piece, meet_all};
 use super::reading::{Figure, Mention};
+use super::region::{Doubt, Part};
 use super::sample::Display;
+use super::set;
 use super::setting::Setting;
 use super::solver::{Case, Fact, Signs};
+use super::strata::Smoothness;
 use super::term::SharedGraph;
 
 /// One piece of the set that a claim speaks of.
 pub struct View {
     pub set: Case,
+    /// Why its points may not be in the set after all.
+    pub doubt: Option<Doubt>,
     /// The subsets where the relation is false.
     pub violations: Vec<Case>,
     /// The subsets where it has no meaning, each with the facts that say so.
@@ -29,12 +34,20 @@ pub enum Flaw {
     Undefined(Gap),
     /// The field under `curl` is not orthogonal to the flow.
     Oblique,
+    /// The field may lack derivatives of this order, which a figure needs.
+    Rough(usize),
+    /// The split into new infections and transfers gives no R0.
+    Inadmissible,
+    /// The relation needs figures, and points in doubt have none.
+    Unexamined,
 }
 
 struct Poser<'g> {
     graph: SharedGraph<'g>,
     setting: &'g Setting<'g>,
     locus: Locus<'g>,
+    smoothness: &'g Smoothness,
+    doubt: Option<Doubt>,
     /// What must be defined besides the two sides of the relation.
     needed: Vec<Expr>,
     /// The expressions that are differentiated.
@@ -43,58 +56,82 @@ struct Poser<'g> {
     orthogonal: Vec<Expr>,
 }
 
-/// Views that together cover the set.
-pub fn pose<'g>(graph: SharedGraph<'g>, setting: &'g Setting) -> Vec<View> {
-    let locus = Locus::new(graph, &setting.field, setting.claim.at.unwrap_or(PointKind::Equilibrium));
-    let mut poser =
-        Poser { graph, setting, locus, needed: Vec::new(), smooth: Vec::new(), orthogonal: Vec::new() };
-    let mut pieces = vec![poser.base()];
-    for split in [poser.endemic_pieces(), poser.chart_pieces()].into_iter().flatten() {
-        pieces = meet_all(&pieces, &split);
+/// Views that together cover the set, as far as it lies in the setting's chart.
+pub fn pose(graph: SharedGraph, setting: &Setting) -> Vec<View> {
+    let mut views = Vec::new();
+    let strata = set::strata(&mut graph.borrow_mut(), setting);
+    for (stratum, smoothness) in &strata {
+        let smooth_field = smoothness.field(&graph.borrow(), setting.field.system());
+        let kind = setting.claim.at.unwrap_or(PointKind::Equilibrium);
+        let mut locus = Locus::new(graph, smooth_field.as_ref().unwrap_or(&setting.field), kind);
+        for Part { case, doubt } in set::parts(setting, &mut locus, stratum, smoothness) {
+            let (needed, smooth, orthogonal) = Default::default();
+            let mut poser = Poser { graph, setting, locus, smoothness, doubt, needed, smooth, orthogonal };
+            views.extend(poser.views(case));
+            locus = poser.locus;
+        }
     }
-    for rank in poser.ranks_to_solve_for() {
-        pieces = meet_all(&pieces, &poser.eigenvalue_pieces(rank));
-    }
-    for relation in &setting.reading.given {
-        let narrow =
-            |piece: &Piece| meet_all(std::slice::from_ref(piece), &poser.where_true(piece, relation));
-        pieces = pieces.iter().flat_map(narrow).collect();
-    }
-    pieces.into_iter().map(|piece| poser.view(piece)).collect()
+    views
 }
 
 impl Poser<'_> {
+    fn views(&mut self, case: Case) -> Vec<View> {
+        let setting = self.setting;
+        let mut pieces = vec![Piece { case, figures: self.figures() }];
+        pieces = self.endemic_pieces().map_or_else(|| pieces.clone(), |split| meet_all(&pieces, &split));
+        if self.doubt.is_none() {
+            pieces = self.chart_pieces().map_or_else(|| pieces.clone(), |split| meet_all(&pieces, &split));
+            for rank in self.ranks_to_solve_for() {
+                pieces = meet_all(&pieces, &self.eigenvalue_pieces(rank));
+            }
+        }
+        for relation in &setting.reading.given {
+            if self.can_judge(relation) {
+                let narrow =
+                    |piece: &Piece| meet_all(std::slice::from_ref(piece), &self.where_true(piece, relation));
+                pieces = pieces.iter().flat_map(narrow).collect();
+            }
+        }
+        pieces.into_iter().map(|piece| self.view(piece)).collect()
+    }
+
+    /// Points in doubt have only the figures that need no derivative of the field.
+    fn has(&self, figure: &Figure) -> bool {
+        self.doubt.is_none() || matches!(figure, Figure::R0 | Figure::Lie(_))
+    }
+
+    fn can_judge(&self, relation: &Relation) -> bool {
+        self.setting.reading.figures_of(&self.graph.borrow(), relation).into_iter().all(|own| self.has(own))
+    }
+
     fn mentions(&self) -> impl Iterator<Item = &Mention> {
-        self.setting.reading.mentions.iter()
+        self.setting.reading.mentions.iter().filter(|mention| self.has(&mention.figure))
     }
 
     fn symbol_of(&self, figure: Figure) -> Option<Expr> {
         self.mentions().find(|mention| mention.figure == figure).map(|mention| mention.symbol)
     }
 
-    /// The locus in the region, with the figures that have one formula on all of it.
-    fn base(&mut self) -> Piece {
+    /// The figures that have one formula on the whole part, by their symbols.
+    fn figures(&mut self) -> ExprMap<Expr> {
         let (setting, system) = (self.setting, self.setting.field.system());
-        let mut piece = Piece::from(setting.region(&mut self.graph.borrow_mut()));
-        if setting.claim.at.is_some() {
-            piece = piece.meet(&self.locus.points(&setting.unfolding).into());
-        }
+        let mut figures = ExprMap::default();
         let in_says = self.graph.borrow().symbols(&[setting.reading.says.left, setting.reading.says.right]);
-        for Mention { figure, symbol } in &setting.reading.mentions {
+        for Mention { figure, symbol } in self.mentions().cloned().collect::<Vec<_>>() {
             let mut differentiate = |arguments: &[Expr]| {
-                let arguments = self.graph.borrow_mut().substitute(arguments, &piece.figures);
+                let arguments = self.graph.borrow_mut().substitute(arguments, &figures);
                 self.smooth.extend(&arguments);
                 self.needed.extend(arguments.iter().chain(&system.rates));
                 arguments
             };
-            let value = match figure {
+            let value = match &figure {
                 Figure::Lie(function) => {
                     let function = differentiate(&[*function]);
                     lie(&mut self.graph.borrow_mut(), system, &function)[0]
                 }
                 Figure::Dulac(weight) => {
                     let weight = differentiate(&[*weight])[0];
-                    dulac(&mut self.graph.borrow_mut(), system, weight)
+                    dulac(&mut self.graph.borrow_mut(), self.locus.field.system(), weight)
                 }
                 Figure::Curl(arguments) => {
                     let arguments = differentiate(arguments);
@@ -103,23 +140,34 @@ impl Poser<'_> {
                     curl.normal_component
                 }
                 Figure::Omega => self.locus.omega(),
-                Figure::Speed(index) => self.locus.speed(setting.model.parameters[*index].symbol),
-                Figure::R0 => setting.reproduction_number.clone().and_then(Result::ok).unwrap_or(*symbol),
+                Figure::Speed(index) => self.speed(setting.model.parameters[*index].symbol),
+                Figure::R0 => setting.reproduction_number.unwrap_or(symbol),
                 _ => {
-                    if figure.is_spectral() && in_says.contains(symbol) {
+                    if figure.is_spectral() && in_says.contains(&symbol) {
                         self.needed.extend(&self.locus.linear().entries);
                     }
                     let unit = setting.claim.unit.filter(|_| figure.homogeneity() > 0);
-                    let Some(value) = unit.and_then(|unit| self.locus.coefficient(figure, unit, false))
+                    let Some(value) = unit.and_then(|unit| self.locus.coefficient(&figure, unit, false))
                     else {
                         continue;
                     };
                     value
                 }
             };
-            piece.figures.insert(*symbol, value);
+            figures.insert(symbol, value);
         }
-        piece
+        figures
+    }
+
+    /// The total derivative: the parameters that follow `parameter` move with it.
+    fn speed(&mut self, parameter: Expr) -> Expr {
+        let direction = self.setting.direction(&mut self.graph.borrow_mut(), parameter);
+        direction.into_iter().fold(Expr::ZERO, |sum, (moved, rate)| {
+            let speed = self.locus.speed(moved);
+            let mut graph = self.graph.borrow_mut();
+            let term = graph.mul(rate, speed);
+            graph.add(sum, term)
+        })
     }
 
     /// By the first infected variable that is positive.
@@ -240,13 +288,7 @@ impl Poser<'_> {
         for count in 0..=self.setting.field.dimension() {
             let mut graph = self.graph.borrow_mut();
             let number: ExprMap<Expr> = [(symbol, graph.integer(count as i64))].into_iter().collect();
-            let exprs = graph.substitute(&exprs, &number);
-            let mut facts: Vec<Fact> =
-                exprs.into_iter().zip(facts).map(|(expr, fact)| Fact::new(expr, fact.signs)).collect();
-            facts.retain(|fact| {
-                !graph.as_constant(fact.expr).is_some_and(|value| Signs::from(value).meets(fact.signs))
-            });
-            if facts.iter().all(|fact| graph.as_constant(fact.expr).is_none()) {
+            if let Some(facts) = put_in(&mut graph, facts, &number) {
                 groups.entry(facts).or_default().push(count);
             }
         }
@@ -261,12 +303,20 @@ impl Poser<'_> {
 
     fn view(&mut self, piece: Piece) -> View {
         let says = &self.setting.reading.says;
-        let violations = self.restriction(&piece, says, false);
-        let mut gaps = Vec::new();
-        for (facts, flaw) in self.flaws(&piece) {
-            gaps.extend(self.by_unstable(&facts).into_iter().map(|case| (case, flaw.clone())));
+        let (mut violations, mut gaps) = (Vec::new(), Vec::new());
+        if self.can_judge(says) {
+            let hidden = self.hidden_flaws(&piece);
+            let broken: Vec<Piece> =
+                self.restriction(&piece, says, false).into_iter().map(Piece::from).collect();
+            let defined = hidden.keys().fold(broken, |broken, gap| meet_all(&broken, &outside(gap)));
+            violations = defined.into_iter().map(|piece| piece.case).collect();
+            for (facts, flaw) in self.flaws(&piece).into_iter().chain(hidden).collect::<BTreeMap<_, _>>() {
+                gaps.extend(self.by_unstable(&facts).into_iter().map(|case| (case, flaw.clone())));
+            }
+        } else {
+            gaps.push((Case::default(), Flaw::Unexamined));
         }
-        let display = self.display(&piece);
+        let display = if self.doubt.is_none() { self.display(&piece) } else { Display::default() };
         let within = |case: Case| {
             let mut case = piece.meet(&case.into()).case;
             case.substitute(&mut self.graph.borrow_mut(), &self.setting.pinned);
@@ -274,27 +324,55 @@ impl Poser<'_> {
         };
         View {
             set: within(Case::default()),
+            doubt: self.doubt,
             violations: violations.into_iter().map(within).collect(),
             gaps: gaps.into_iter().map(|(case, flaw)| (within(case), flaw)).collect(),
             display,
         }
     }
 
+    /// Where the relation's formula is undefined, or a premise of `curl` fails.
     fn flaws(&self, piece: &Piece) -> BTreeMap<Gap, Flaw> {
         let says = &self.setting.reading.says;
         let needed = self.resolved(piece, &[&[says.left, says.right], &self.needed[..]].concat());
-        let (smooth, orthogonal) =
-            (self.resolved(piece, &self.smooth), self.resolved(piece, &self.orthogonal));
-        let mut graph = self.graph.borrow_mut();
-        let mut undefined = gaps(&mut graph, &needed);
-        undefined.extend(kinks(&mut graph, &smooth, &self.setting.field.system().state));
-        let is_possible = |fact: &Fact| {
-            graph.as_constant(fact.expr).is_none_or(|value| Signs::from(value).meets(fact.signs))
-        };
-        undefined.retain(|gap| gap.iter().all(is_possible));
+        let orthogonal = self.resolved(piece, &self.orthogonal);
+        let undefined = gaps(&mut self.graph.borrow_mut(), &needed);
         let oblique =
             orthogonal.into_iter().map(|product| (vec![Fact::new(product, Signs::NON_ZERO)], Flaw::Oblique));
-        undefined.into_iter().map(|gap| (gap.clone(), Flaw::Undefined(gap))).chain(oblique).collect()
+        self.possible(piece, undefined.into_iter().map(undefined_at).chain(oblique))
+    }
+
+    /// Where the relation has no meaning though its formula has a value, so that a point there refutes nothing.
+    fn hidden_flaws(&self, piece: &Piece) -> BTreeMap<Gap, Flaw> {
+        let (setting, smooth) = (self.setting, self.resolved(piece, &self.smooth));
+        let mut graph = self.graph.borrow_mut();
+        let mut undefined = switches(&mut graph, &smooth, &setting.field.system().state);
+        undefined.extend(setting.lost_gaps(&mut graph));
+        let order = if self.doubt.is_none() { self.smoothness.sufficient.len() - 1 } else { 0 };
+        let rough = complement(&mut graph, &self.smoothness.sufficient[order]);
+        drop(graph);
+        let rough = rough.into_iter().map(|gap| (gap, Flaw::Rough(order)));
+        let inadmissible = setting
+            .premises_of_r0
+            .iter()
+            .map(|&expr| (vec![Fact::new(expr, Signs::NEGATIVE)], Flaw::Inadmissible));
+        self.possible(piece, undefined.into_iter().map(undefined_at).chain(rough).chain(inadmissible))
+    }
+
+    /// The flaws with the figures and the pinned parameters put in, less those that are then plainly absent.
+    fn possible(&self, piece: &Piece, flaws: impl Iterator<Item = (Gap, Flaw)>) -> BTreeMap<Gap, Flaw> {
+        let mut graph = self.graph.borrow_mut();
+        let resolved = |(gap, flaw): (Gap, Flaw)| {
+            let gap = put_in(&mut graph, &gap, &piece.figures)?;
+            let gap = put_in(&mut graph, &gap, &self.setting.pinned)?;
+            // A figure that this piece lacks could have any value.
+            let symbols = graph.symbols(&gap.iter().map(|fact| fact.expr).collect::<Vec<_>>());
+            let is_lacking = |own: &Mention| {
+                symbols.contains(&own.symbol) && !(own.figure == Figure::Unstable && self.doubt.is_none())
+            };
+            Some((if self.setting.reading.mentions.iter().any(is_lacking) { Vec::new() } else { gap }, flaw))
+        };
+        flaws.filter_map(resolved).collect()
     }
 
     /// The point, the figures, and the sides of the relation.
@@ -330,8 +408,17 @@ impl Poser<'_> {
     }
 }
 
+fn undefined_at(gap: Gap) -> (Gap, Flaw) {
+    (gap.clone(), Flaw::Undefined(gap))
+}
+
+/// Pieces that hold the points at which some fact of the gap is false.
+fn outside(gap: &Gap) -> Vec<Piece> {
+    gap.iter().map(|fact| Case { deferred: vec![fact.negated()], ..Case::default() }.into()).collect()
+}
+
 /// Facts that together say `left comparison right`.
-fn facts_of(graph: &mut Graph, comparison: &Comparison, left: Expr, right: Expr) -> Vec<Fact> {
+pub fn facts_of(graph: &mut Graph, comparison: &Comparison, left: Expr, right: Expr) -> Vec<Fact> {
     let difference = graph.sub(left, right);
     let signs = match comparison {
         Comparison::Equal => Signs::ZERO,

@@ -1,6 +1,6 @@
 //! Reads the relations of a claim. Each figure in them becomes a symbol.
 
-use bifurc_expr::{Expr, ExprMap, Graph, Meaning, Relation, Scope};
+use bifurc_expr::{Expr, ExprMap, Graph, Meaning, Node, Relation, Scope};
 use bifurc_model::{Claim, Error, Model, PointKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +40,7 @@ const FUNCTIONS: [&str; 7] = ["speed", "re", "im", "dulac", "lie", "curl", "init
 
 impl Figure {
     /// The kinds of point that have this figure; `None` if every state has it.
-    fn kinds(&self) -> Option<&'static [PointKind]> {
+    pub fn kinds(&self) -> Option<&'static [PointKind]> {
         use PointKind::*;
         match self {
             Self::Omega | Self::L1 | Self::Speed(_) => Some(&[Hopf, Bautin]),
@@ -55,6 +55,17 @@ impl Figure {
 
     pub fn is_spectral(&self) -> bool {
         matches!(self, Self::Unstable | Self::RealPart(_) | Self::ImaginaryPart(_))
+    }
+
+    /// The derivatives that the field must have at a point for the figure to mean something there.
+    pub fn order(&self) -> usize {
+        match self {
+            Self::L2 => 5,
+            Self::L1 | Self::CuspC => 3,
+            Self::FoldA | Self::BtA | Self::BtB | Self::Speed(_) => 2,
+            Self::Omega | Self::Unstable | Self::RealPart(_) | Self::ImaginaryPart(_) => 1,
+            Self::R0 | Self::Dulac(_) | Self::Lie(_) | Self::Curl(_) => 0,
+        }
     }
 
     /// The power of the critical eigenvector's length with which the figure scales.
@@ -76,28 +87,53 @@ pub struct Mention {
     pub symbol: Expr,
 }
 
+#[derive(Clone)]
 pub struct Reading {
     pub says: Relation,
     pub given: Vec<Relation>,
     /// A figure comes after those in its arguments.
     pub mentions: Vec<Mention>,
+    /// The quotients, powers and calls as they were read. One may be gone from the relations, as in `0*log(x)`.
+    pub operations: Vec<Expr>,
 }
 
 impl Reading {
     /// Parses into `graph`, a copy of the model's.
     pub fn new(model: &Model, claim: &Claim, graph: &mut Graph) -> Result<Self, Error> {
-        let mut scope = ClaimScope { model, at: claim.at, mentions: Vec::new() };
+        let mut scope = ClaimScope { model, at: claim.at, mentions: Vec::new(), operations: Vec::new() };
         let says = claim.says.parse_relation(graph, &mut scope)?;
         let given = claim
             .given
             .iter()
             .map(|text| text.parse_relation(graph, &mut scope))
             .collect::<Result<_, _>>()?;
-        Ok(Self { says, given, mentions: scope.mentions })
+        Ok(Self { says, given, mentions: scope.mentions, operations: scope.operations })
     }
 
     pub fn relations(&self) -> impl Iterator<Item = &Relation> {
         [&self.says].into_iter().chain(&self.given)
+    }
+
+    /// The sides of the relations, and the arguments of the figures.
+    pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        let mut slots: Vec<&mut Expr> = Vec::new();
+        for Relation { left, right, .. } in [&mut self.says].into_iter().chain(&mut self.given) {
+            slots.extend([left, right]);
+        }
+        for mention in &mut self.mentions {
+            match &mut mention.figure {
+                Figure::Dulac(argument) | Figure::Lie(argument) => slots.push(argument),
+                Figure::Curl(arguments) => slots.extend(arguments),
+                _ => {}
+            }
+        }
+        slots
+    }
+
+    /// The figures that a relation uses.
+    pub fn figures_of(&self, graph: &Graph, relation: &Relation) -> Vec<&Figure> {
+        let used = graph.symbols(&[relation.left, relation.right]);
+        self.mentions.iter().filter(|mention| used.contains(&mention.symbol)).map(|own| &own.figure).collect()
     }
 }
 
@@ -114,6 +150,7 @@ struct ClaimScope<'a> {
     model: &'a Model,
     at: Option<PointKind>,
     mentions: Vec<Mention>,
+    operations: Vec<Expr>,
 }
 
 impl ClaimScope<'_> {
@@ -164,7 +201,7 @@ impl ClaimScope<'_> {
         self.mention(graph, figure, &format!("{name}({shown})"))
     }
 
-    fn initial(&self, graph: &mut Graph, argument: Expr) -> Result<Expr, String> {
+    fn initial(&mut self, graph: &mut Graph, argument: Expr) -> Result<Expr, String> {
         let used = graph.symbols(&[argument]);
         let moves = |mention: &Mention| mention.figure != Figure::R0 && used.contains(&mention.symbol);
         if self.mentions.iter().any(moves) {
@@ -175,11 +212,31 @@ impl ClaimScope<'_> {
             Some(value) => Ok((variable.symbol, value)),
             None => Err(format!("the spec's `initial` has no value for `{}`", variable.name)),
         });
-        Ok(graph.substitute(&[argument], &values.collect::<Result<ExprMap<Expr>, _>>()?)[0])
+        let values = values.collect::<Result<ExprMap<Expr>, _>>()?;
+        // The argument must be defined at the initial state, and need not be at the point.
+        let inner = graph.reachable(&[argument]);
+        let inner: Vec<Expr> =
+            inner.into_iter().filter_map(|expr| operation(graph, graph.node(expr))).collect();
+        self.operations.retain(|operation| !inner.contains(operation));
+        self.operations.extend(graph.substitute(&inner, &values));
+        Ok(graph.substitute(&[argument], &values)[0])
+    }
+}
+
+/// An expression that is defined just where the operation is, if that could fail.
+fn operation(graph: &mut Graph, node: Node) -> Option<Expr> {
+    match node {
+        Node::Div(_, divisor) => Some(graph.div(Expr::ONE, divisor)),
+        Node::Pow(..) | Node::PowInt(_, ..0) | Node::Call(..) => graph.rebuild(node, |operand| operand),
+        _ => None,
     }
 }
 
 impl Scope for ClaimScope<'_> {
+    fn notice(&mut self, graph: &mut Graph, node: Node) {
+        self.operations.extend(operation(graph, node));
+    }
+
     fn value(&mut self, graph: &mut Graph, name: &str) -> Meaning {
         if let Some(own) = self.model.scope().value(graph, name) {
             let is_timed =

@@ -4,14 +4,16 @@ use std::cell::RefCell;
 
 use bifurc_algebra::{Ball, Budget, Field, Interval, Rational};
 use bifurc_dynamics::VectorField;
-use bifurc_expr::{Expr, Tape};
+use bifurc_expr::{Expr, ExprMap, Tape};
 use bifurc_model::{Model, PointKind};
 
 use super::bits_for;
 use super::locus::Locus;
 use super::reading::{Figure, free_name};
 use super::sample::{Display, Sample};
+use super::set::order_of;
 use super::solver::{Case, End, Fact, Finding, Role, Signs, Solver, Span, Unknown};
+use super::strata::strata;
 use super::term::Term;
 
 /// The true point must be this close to the numerical one, relative to each coordinate's size.
@@ -55,32 +57,59 @@ pub fn enclose(
     digits: usize,
     budget: Budget,
 ) -> Result<Sample, String> {
-    let found = budget.run(|| {
-        let shared = RefCell::new(field.system().graph.clone());
-        let (case, display) = pose(model, Locus::new(&shared, field, approximation.kind), approximation);
-        let mut graph = shared.into_inner();
-        let mut solver = Solver::new(&mut graph, budget);
-        let mut best = None;
-        for doubling in 0..=DOUBLINGS {
-            solver.bits = bits_for(digits) << doubling;
-            let Some(point) = locate(&mut solver, &case) else { break };
-            let sample = display.at(solver.graph, &case.symbols(), &point, solver.bits);
-            let is_sharp = sample
-                .parameters
-                .iter()
-                .chain(&sample.state)
-                .chain(&sample.figures)
-                .all(|(_, ball)| has_digits(ball, digits));
-            best = Some(sample);
-            if is_sharp {
-                break;
-            }
-        }
-        best
-    });
+    let found = budget.run(|| locate_point(model, field, approximation, digits, budget));
     found
         .map_err(|reason| reason.to_string())?
         .ok_or_else(|| "no such point was proved to exist close to it".to_owned())
+}
+
+/// Like [`enclose`], inside a run of `budget`.
+pub(super) fn locate_point(
+    model: &Model,
+    field: &VectorField,
+    approximation: &Approximation,
+    digits: usize,
+    budget: Budget,
+) -> Option<Sample> {
+    let (system, mut graph) = (field.system(), field.system().graph.clone());
+    let (state, parameters) = field.symbols().split_at(field.dimension());
+    let (shown, zero) = coefficients(approximation);
+    let least = zero.map_or(order_of(Some(approximation.kind)), |figure| figure.order());
+    let orders = shown.iter().map(|figure| figure.1.order());
+    let most = orders.fold(least.max(1), usize::max);
+    let around = surroundings(field, approximation);
+    let strata = strata(&mut graph, &system.rates, state, most, &around, &ExprMap::default());
+    // The point is most likely on all the kinks that are this close.
+    strata.iter().rev().find_map(|stratum| {
+        let smoothness = stratum.smoothness(&mut graph, &system.rates, [state, parameters], most);
+        let smooth_field = smoothness.field(&graph, system);
+        let is_new = |&order: &usize| {
+            order == most || smoothness.sufficient[order] != smoothness.sufficient[order + 1]
+        };
+        (least..=most).rev().filter(is_new).find_map(|order| {
+            let shared = RefCell::new(graph.clone());
+            let locus = Locus::new(&shared, smooth_field.as_ref().unwrap_or(field), approximation.kind);
+            let known = stratum.facts.iter().chain(&smoothness.sufficient[order]).copied();
+            let case = around.with(known.chain(system.rates.iter().copied().map(Fact::zero)));
+            let (case, display) = pose(model, locus, approximation, case, order);
+            sharpen(&mut Solver::new(&mut shared.into_inner(), budget), &case, &display, digits)
+        })
+    })
+}
+
+/// A solution of the case, at a precision that is doubled until it has the digits.
+fn sharpen(solver: &mut Solver, case: &Case, display: &Display, digits: usize) -> Option<Sample> {
+    let mut best = None;
+    for doubling in 0..=DOUBLINGS {
+        solver.bits = bits_for(digits) << doubling;
+        let Some(point) = locate(solver, case) else { break };
+        let sample = best.insert(display.at(solver.graph, &case.symbols(), &point, solver.bits));
+        let mut balls = sample.parameters.iter().chain(&sample.state).chain(&sample.figures);
+        if balls.all(|(_, ball)| has_digits(ball, digits)) {
+            break;
+        }
+    }
+    best
 }
 
 /// Newton's method alone is enough for a regular point. Exact algebra serves where there are more equations
@@ -112,22 +141,37 @@ fn around(value: f64, floor: f64) -> Span {
     Span { lower: end(range.lo()), upper: end(range.hi()) }
 }
 
-fn pose(model: &Model, mut locus: Locus, approximation: &Approximation) -> (Case, Display) {
+/// A small box around the point.
+fn surroundings(field: &VectorField, approximation: &Approximation) -> Case {
+    let size = field.dimension();
+    let largest = approximation.point[..size].iter().fold(1e-6, |largest: f64, x| largest.max(x.abs()));
+    let unknown = |(index, (&symbol, &value)): (usize, (&Expr, &f64))| {
+        let (role, floor) =
+            if index < size { (Role::State, 1e-3 * largest) } else { (Role::Parameter, 1e-6) };
+        Unknown::new(symbol, role, around(value, floor))
+    };
+    let unknowns = field.symbols().iter().zip(&approximation.point).enumerate().map(unknown).collect();
+    Case { unknowns, ..Case::default() }
+}
+
+/// Adds what defines the kind to a `case` of equilibria, at which the field has derivatives up to `order`.
+fn pose(
+    model: &Model,
+    mut locus: Locus,
+    approximation: &Approximation,
+    mut case: Case,
+    order: usize,
+) -> (Case, Display) {
     let (graph, field) = (locus.graph, locus.field);
     let (system, size) = (field.system(), field.dimension());
     let parameters = &field.symbols()[size..];
-    let mut case = locus.points(parameters);
-    // The box is small and the kind is known, so the condition that tells a fold from a crossing can go.
-    case.deferred.clear();
+    case.facts.extend(locus.critical().facts);
+    // The box is small and the kind is known, so a fold need not be told from a crossing.
+    if approximation.kind == PointKind::Branch {
+        case.facts.extend(locus.unfolded(parameters).facts);
+    }
     let mut guess: Vec<(Expr, f64)> =
         field.symbols().iter().copied().zip(approximation.point.iter().copied()).collect();
-    let largest = approximation.point[..size].iter().fold(1e-6, |largest: f64, x| largest.max(x.abs()));
-    case.unknowns.clear();
-    for (index, &(symbol, value)) in guess.iter().enumerate() {
-        let (role, floor) =
-            if index < size { (Role::State, 1e-3 * largest) } else { (Role::Parameter, 1e-6) };
-        case.unknowns.push(Unknown::new(symbol, role, around(value, floor)));
-    }
     let mut frequencies = Vec::from_iter(approximation.omega.map(|omega| (locus.omega(), omega)));
     if let Some((position, value)) = &approximation.fixed {
         let value = Term::Number(Some(value.clone()));
@@ -158,18 +202,18 @@ fn pose(model: &Model, mut locus: Locus, approximation: &Approximation) -> (Case
     if !shown.is_empty() || zero.is_some() {
         let chart = largest_component(&mut locus, &guess);
         case.facts.extend(zero.and_then(|figure| locus.coefficient(&figure, chart, false)).map(Fact::zero));
-        for (name, figure) in shown {
+        for (name, figure) in shown.iter().filter(|own| own.1.order() <= order) {
             let value =
                 locus.coefficient(figure, approximation.unit.unwrap_or(chart), approximation.unit.is_none());
             figures.extend(value.map(|value| (free_name(model, name), value)));
         }
     }
-    if approximation.kind == PointKind::Hopf && approximation.degeneracy.is_none() {
+    if approximation.kind == PointKind::Hopf && approximation.degeneracy.is_none() && order > 1 {
         figures.extend(
             system.varied.iter().map(|own| (format!("speed({})", own.name), locus.speed(own.symbol))),
         );
     }
-    let has_spectrum = approximation.kind == PointKind::Equilibrium && size <= LARGEST_SPECTRUM;
+    let has_spectrum = approximation.kind == PointKind::Equilibrium && order > 0 && size <= LARGEST_SPECTRUM;
     let display = Display {
         parameters: system.varied.iter().map(|own| (own.name.clone(), own.symbol)).collect(),
         state: system.coordinates.iter().map(|own| (own.name.clone(), own.value)).collect(),

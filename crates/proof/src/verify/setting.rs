@@ -1,187 +1,154 @@
-//! A claim in the symbols of its system: which parameters are free, and where the state may be.
+//! A claim in the symbols of a system.
+//!
+//! A reduction may divide by something that vanishes in the ranges. There another variable is dropped, so a
+//! claim has one setting for each *chart* of its invariant set, and a last one for what no chart reaches.
 
-use std::time::Duration;
+use std::collections::BTreeSet;
 
-use bifurc_algebra::{Budget, Exhausted, Interval, attempt};
 use bifurc_dynamics::VectorField;
-use bifurc_expr::{Expr, ExprMap, Graph, Relation};
-use bifurc_model::{Claim, Error, Model, Overrides, PointKind, Restriction, System};
+use bifurc_expr::{Expr, ExprMap, Graph};
+use bifurc_model::{Claim, Error, Model, PointKind, System};
 
+use super::gaps::{Gap, gaps, own_gaps, put_in};
+use super::problem::Problem;
 use super::reading::{Figure, Reading};
-use super::solver::{Case, Fact, Role, Signs, Span, Unknown};
-use crate::derive::{self, reproduction_number};
+use super::region::is_ruled_out;
+use super::set;
+use super::solver::{Fact, Signs};
+use crate::followers::{self, resolved};
 
-/// A few seconds' worth.
-const R0_WORK: u64 = 30_000_000;
+const MOST_CHARTS: usize = 4;
 
 pub struct Setting<'a> {
     pub model: &'a Model,
     pub claim: &'a Claim,
     pub field: VectorField,
+    /// The parameters at which this setting is to be used.
+    pub chart: Vec<Fact>,
+    /// Whether no reduction holds there, so that the system is not reduced and has too many points.
+    pub is_remainder: bool,
     /// In the system's symbols.
     pub reading: Reading,
-    /// The parameters that the claim leaves free, by index, with their ranges.
+    /// The parameters that the claim leaves free, by index, with their ranges. An end may be in earlier ones.
     pub free: Vec<(usize, [Expr; 2])>,
     /// The parameters in which a fold is told from a crossing of branches.
     pub unfolding: Vec<Expr>,
+    /// All the parameters by which the field is differentiated.
+    pub moved: Vec<Expr>,
     /// The values of the parameters that are fixed, but are symbols so that they can be differentiated by.
     pub pinned: ExprMap<Expr>,
-    /// If the claim uses it: R0, or why it has no formula.
-    pub reproduction_number: Option<Result<Expr, String>>,
+    /// R0 if the claim uses it, and what must not be negative for it to be one.
+    pub reproduction_number: Option<Expr>,
+    pub premises_of_r0: Vec<Expr>,
+    /// Like `pinned`, but each value may be in the other pinned parameters.
+    followers: ExprMap<Expr>,
+    /// The claim's expressions and operations as they were read, and what stands for their symbols here.
+    written: [Vec<Expr>; 2],
+    images: ExprMap<Expr>,
 }
 
 impl<'a> Setting<'a> {
-    pub fn new(model: &'a Model, claim: &'a Claim) -> Result<Self, Error> {
-        let mut own = restricted(model, claim)?;
-        let mut reading = Reading::new(model, claim, &mut own.graph)?;
-        let free: Vec<_> =
-            own.parameters.iter().enumerate().filter_map(|(index, own)| Some((index, own.range?))).collect();
-        let unfolding = unfolding(model, claim, &free);
-        let speeds = reading.mentions.iter().filter_map(|mention| match mention.figure {
-            Figure::Speed(index) => Some(index),
-            _ => None,
-        });
-        let mut varied: Vec<usize> =
-            free.iter().map(|free| free.0).chain(unfolding.iter().copied()).chain(speeds).collect();
-        varied.sort_unstable();
-        varied.dedup();
-        let uses_r0 = reading.mentions.iter().any(|mention| mention.figure == Figure::R0);
-        let formula = uses_r0.then(|| formula_of_r0(&mut own, claim, &varied)).transpose()?;
-
-        let mut system = own.system(&varied)?;
-        check_figures(model, claim, &reading, &system)?;
-        let pinned_parameters =
-            varied.iter().map(|&index| &own.parameters[index]).filter(|own| own.range.is_none());
-        let mut pinned: ExprMap<Expr> =
-            pinned_parameters.map(|own| (own.symbol, system.express(&[own.value])[0])).collect();
-        for _ in 0..pinned.len() {
-            pinned = pinned
-                .iter()
-                .map(|(&symbol, &value)| (symbol, system.graph.substitute(&[value], &pinned)[0]))
-                .collect();
+    /// Settings whose charts cover the ranges. The graph of each is a superset of those before it.
+    pub fn all(problem: &Problem<'a>) -> Result<Vec<Self>, Error> {
+        let (mut own, mut settings) = (problem.restricted.clone(), Vec::new());
+        let (mut failed, mut keep): (Vec<Fact>, Vec<usize>) = Default::default();
+        // The normal of `curl` is scaled by the variable that was dropped, so it has one chart only.
+        let has_curl =
+            problem.reading.mentions.iter().any(|mention| matches!(mention.figure, Figure::Curl(_)));
+        for _ in 0..if has_curl { 1 } else { MOST_CHARTS } {
+            let (mut system, divisors) = own.reduction(&problem.varied, &keep)?;
+            check_figures(problem, &system)?;
+            keep.extend((0..system.coordinates.len()).filter(|index| !system.kept.contains(index)));
+            let singular = vanishing(problem, &mut system, &divisors);
+            if singular.is_some_and(|singular| failed.contains(&singular)) {
+                break;
+            }
+            let chart = failed.iter().copied().chain(singular.map(Fact::negated)).collect();
+            let setting = Self::new(problem, system, chart, false);
+            own.graph = setting.field.system().graph.clone();
+            settings.push(setting);
+            let Some(singular) = singular else { return Ok(settings) };
+            failed.push(singular);
         }
-        express(&mut reading, &mut system);
-        let reproduction_number = formula.map(|formula| formula.map(|r0| system.express(&[r0])[0]));
-        let unfolding = unfolding.into_iter().map(|index| model.parameters[index].symbol).collect();
-        Ok(Self {
-            model,
-            claim,
-            field: VectorField::new(system),
+        settings.push(Self::new(problem, own.unreduced_system(&problem.varied)?, failed, true));
+        Ok(settings)
+    }
+
+    fn new(problem: &Problem<'a>, mut system: System, chart: Vec<Fact>, is_remainder: bool) -> Self {
+        let (followers, pinned) = pins(problem, &mut system);
+        let mut reading = problem.reading.clone();
+        let written =
+            [reading.exprs_mut().into_iter().map(|slot| *slot).collect(), reading.operations.clone()];
+        reading.exprs_mut().into_iter().for_each(|slot| *slot = system.express(&[*slot])[0]);
+        let symbols = system.graph.symbols(&written.concat());
+        let images = system.express(&symbols);
+        let images = symbols.into_iter().zip(system.graph.substitute(&images, &pinned)).collect();
+        let threshold = problem.reproduction_number.as_ref();
+        let symbols =
+            |indices: &[usize]| indices.iter().map(|&i| problem.model.parameters[i].symbol).collect();
+        Self {
+            model: problem.model,
+            claim: problem.claim,
+            chart,
+            is_remainder,
             reading,
-            free,
-            unfolding,
+            free: problem.free.clone(),
+            unfolding: symbols(&problem.unfolding),
+            moved: symbols(&problem.moved),
             pinned,
-            reproduction_number,
-        })
-    }
-
-    /// The free parameters in their ranges and the state in the domain, which is open for a claim
-    /// about every state.
-    pub fn region(&self, graph: &mut Graph) -> Case {
-        let ranges = self.free.iter().map(|&(index, ends)| (self.model.parameters[index].symbol, ends));
-        region(graph, self.field.system(), ranges, self.claim.at.is_none())
-    }
-}
-
-/// The parameters between their ends, and the state in the domain or its interior.
-pub fn region(
-    graph: &mut Graph,
-    system: &System,
-    ranges: impl Iterator<Item = (Expr, [Expr; 2])>,
-    is_open: bool,
-) -> Case {
-    let mut case = Case::default();
-    for (symbol, ends) in ranges {
-        confine(graph, &mut case, symbol, Some(Role::Parameter), ends.map(Some), Signs::NON_NEGATIVE);
-    }
-    for (index, coordinate) in system.coordinates.iter().enumerate() {
-        let role = system.kept.contains(&index).then_some(Role::State);
-        let ends = [coordinate.domain.lower, coordinate.domain.upper];
-        confine(
-            graph,
-            &mut case,
-            coordinate.value,
-            role,
-            ends,
-            if is_open { Signs::POSITIVE } else { Signs::NON_NEGATIVE },
-        );
-    }
-    case
-}
-
-/// States that `value` lies between `ends`, and makes it an unknown if it has a role.
-fn confine(
-    graph: &mut Graph,
-    case: &mut Case,
-    value: Expr,
-    role: Option<Role>,
-    ends: [Option<Expr>; 2],
-    inside: Signs,
-) {
-    for (end, signs) in ends.into_iter().zip([inside, -inside]) {
-        case.facts.extend(end.map(|end| Fact::new(graph.sub(value, end), signs)));
-    }
-    // A cover needs numbers where the ends are formulas.
-    let [lower, upper] = ends.map(|end| match end.map(|end| case.range(graph, end)) {
-        Some(range) if range.is_continuous() => range,
-        _ => Interval::ENTIRE,
-    });
-    let span = Span::around(Interval::new(lower.lo(), upper.hi().max(lower.lo())));
-    case.unknowns.extend(role.map(|role| Unknown::new(value, role, span)));
-}
-
-/// The free parameters; failing those the ones that have a range; failing those all that are numbers.
-fn unfolding(model: &Model, claim: &Claim, free: &[(usize, [Expr; 2])]) -> Vec<usize> {
-    if !matches!(claim.at, Some(PointKind::Fold | PointKind::Branch | PointKind::Cusp)) {
-        return Vec::new();
-    }
-    let all = || 0..model.parameters.len();
-    let choices: [Vec<usize>; 3] = [
-        free.iter().map(|free| free.0).collect(),
-        all().filter(|&index| model.parameters[index].range.is_some()).collect(),
-        all().filter(|&index| model.graph.symbols(&[model.parameters[index].value]).is_empty()).collect(),
-    ];
-    choices.into_iter().find(|choice| !choice.is_empty()).unwrap_or_default()
-}
-
-/// The model with the claim's `where`. A parameter that it fixes loses its range.
-fn restricted(model: &Model, claim: &Claim) -> Result<Model, Error> {
-    let assignment = |&(index, restriction): &(usize, Restriction)| match restriction {
-        Restriction::Value(value) => {
-            Some(format!("{}={}", model.parameters[index].name, model.graph.text(value)))
+            reproduction_number: threshold.map(|threshold| system.express(&[threshold.value])[0]),
+            premises_of_r0: threshold.map_or(Vec::new(), |threshold| system.express(&threshold.premises)),
+            followers,
+            written,
+            images,
+            field: VectorField::new(system),
         }
-        Restriction::Range(_) => None,
-    };
-    let overrides =
-        Overrides { set: claim.restrictions.iter().filter_map(assignment).collect(), ..Overrides::default() };
-    let mut own = model.clone();
-    own.apply(&overrides)
-        .map_err(|error| claim.place.error(format!("with this claim's `where`, {}", error.message())))?;
-    for &(index, restriction) in &claim.restrictions {
-        own.parameters[index].range = match restriction {
-            Restriction::Value(_) => None,
-            Restriction::Range(ends) => Some(ends),
+    }
+
+    /// The parameters that move when `parameter` does, each with its rate.
+    pub fn direction(&self, graph: &mut Graph, parameter: Expr) -> Vec<(Expr, Expr)> {
+        followers::direction(graph, &self.followers, parameter)
+    }
+
+    /// Where the claim is undefined as it is written, though no longer once it is simplified: `a/x` is 0 for a = 0.
+    pub fn lost_gaps(&self, graph: &mut Graph) -> Vec<Gap> {
+        let [exprs, operations] = &self.written;
+        let mut anywhere = |roots: &[Expr]| -> BTreeSet<Gap> {
+            graph.reachable(roots).into_iter().flat_map(|expr| own_gaps(graph, expr)).collect()
         };
+        let unread = &anywhere(operations) - &anywhere(exprs);
+        let simplified = graph.substitute(exprs, &self.images);
+        let (before, after) = (gaps(graph, exprs), gaps(graph, &simplified));
+        let mut put = |gaps: Vec<Gap>| -> BTreeSet<Gap> {
+            gaps.iter().filter_map(|gap| put_in(graph, gap, &self.images)).collect()
+        };
+        (&put(before.into_iter().chain(unread).collect()) - &put(after)).into_iter().collect()
     }
-    Ok(own)
 }
 
-/// R0, whose nodes are added to the model's graph, or why it has no formula.
-fn formula_of_r0(model: &mut Model, claim: &Claim, varied: &[usize]) -> Result<Result<Expr, String>, Error> {
-    let derived = Budget::new(Duration::MAX).run(|| attempt(R0_WORK, || reproduction_number(model, varied)));
-    match derived.ok().flatten().unwrap_or(Err(Exhausted::Size.into())) {
-        Ok((graph, formula)) => {
-            model.graph = graph;
-            Ok(Ok(formula))
-        }
-        Err(derive::Error::Model(error)) => Err(error),
-        Err(derive::Error::Input(message)) => Err(claim.place.error(message)),
-        Err(other) => Ok(Err(other.to_string())),
-    }
+/// The values of the symbols that are not free: in each other, and in the free ones alone.
+fn pins(problem: &Problem, system: &mut System) -> (ExprMap<Expr>, ExprMap<Expr>) {
+    let fixed = problem.varied.iter().map(|&index| &problem.restricted.parameters[index]);
+    let followers: ExprMap<Expr> = fixed
+        .filter(|own| own.range.is_none())
+        .map(|own| (own.symbol, system.express(&[own.value])[0]))
+        .collect();
+    (followers.clone(), resolved(&mut system.graph, followers))
+}
+
+/// That one of the divisors is zero, unless this is ruled out in the ranges.
+fn vanishing(problem: &Problem, system: &mut System, divisors: &[Expr]) -> Option<Fact> {
+    let (_, pinned) = pins(problem, system);
+    let graph = &mut system.graph;
+    let free = problem.free.iter().map(|&(index, ends)| (problem.model.parameters[index].symbol, ends));
+    let ranges = set::ranges(graph, free);
+    let mut divisors = graph.substitute(divisors, &pinned);
+    divisors.retain(|&divisor| !is_ruled_out(graph, &ranges, Fact::zero(divisor)));
+    (!divisors.is_empty()).then(|| Fact::new(graph.product(divisors), Signs::ZERO))
 }
 
 /// Refuses what this system does not have.
-fn check_figures(model: &Model, claim: &Claim, reading: &Reading, system: &System) -> Result<(), Error> {
+fn check_figures(Problem { model, claim, reading, .. }: &Problem, system: &System) -> Result<(), Error> {
     let size = system.state.len();
     if claim.at == Some(PointKind::Endemic) && model.infected.is_empty() {
         return Err(claim.place.error("a claim at \"endemic\" needs the spec's `infected`"));
@@ -199,21 +166,4 @@ fn check_figures(model: &Model, claim: &Claim, reading: &Reading, system: &Syste
         return Err(claim.place.error(message));
     }
     Ok(())
-}
-
-fn express(reading: &mut Reading, system: &mut System) {
-    let mut slots: Vec<&mut Expr> = Vec::new();
-    for Relation { left, right, .. } in [&mut reading.says].into_iter().chain(&mut reading.given) {
-        slots.extend([left, right]);
-    }
-    for mention in &mut reading.mentions {
-        match &mut mention.figure {
-            Figure::Dulac(argument) | Figure::Lie(argument) => slots.push(argument),
-            Figure::Curl(arguments) => slots.extend(arguments),
-            _ => {}
-        }
-    }
-    for slot in slots {
-        *slot = system.express(&[*slot])[0];
-    }
 }

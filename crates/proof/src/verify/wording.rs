@@ -27,8 +27,8 @@ pub fn noun(kind: Option<PointKind>) -> &'static str {
 pub fn scope(setting: &Setting) -> String {
     let (model, claim) = (setting.model, setting.claim);
     let name = |index: usize| &model.parameters[index].name;
-    let number =
-        |expr: Expr| model.graph.as_constant(expr).map_or_else(|| model.graph.text(expr), exact_decimal);
+    let graph = &setting.field.system().graph;
+    let number = |expr: Expr| graph.as_constant(expr).map_or_else(|| graph.text(expr), exact_decimal);
     let fixed = claim.restrictions.iter().filter_map(|&(index, restriction)| match restriction {
         Restriction::Value(value) => Some(format!("{} = {}", name(index), number(value))),
         Restriction::Range(_) => None,

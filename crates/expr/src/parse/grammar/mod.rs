@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::lexer::{Token, next_token};
 use super::number::number_value;
 use super::{Comparison, MAX_DEPTH, MAX_TOKENS, ParseError, Relation, Scope, Syntax};
-use crate::{Expr, Graph, plain_spelling};
+use crate::{Expr, Graph, Node, plain_spelling};
 use messages::DECIMAL_COMMA;
 
 type Parsed<T = Expr> = Result<T, ParseError>;
@@ -173,7 +173,10 @@ impl<'a> Parser<'a> {
             Token::Plus => graph.add(a, b),
             Token::Minus => graph.sub(a, b),
             Token::Times => graph.mul(a, b),
-            Token::Over => graph.div(a, b),
+            Token::Over => {
+                self.scope.notice(graph, Node::Div(a, b));
+                graph.div(a, b)
+            }
             Token::Less => graph.switch(Switch::Less, a, b),
             Token::Greater => graph.switch(Switch::Less, b, a),
             Token::LessOrEqual => graph.switch(Switch::LessOrEqual, a, b),
@@ -185,7 +188,11 @@ impl<'a> Parser<'a> {
             }
             Token::And => graph.and(a, b),
             Token::Or => graph.or(a, b),
-            _ => graph.bounded_pow(a, b)?,
+            _ => {
+                let power = graph.bounded_pow(a, b)?;
+                self.scope.notice(graph, Node::Pow(a, b));
+                power
+            }
         })
     }
 
@@ -271,7 +278,11 @@ impl<'a> Parser<'a> {
         }
         let own = self.scope.call(self.graph, name, &arguments);
         match own.or_else(|| self.graph.built_in(&spelling, &arguments)) {
-            Some(Ok(value)) => Ok(value),
+            Some(Ok(value)) => {
+                let node = self.graph.node(value);
+                self.scope.notice(self.graph, node);
+                Ok(value)
+            }
             Some(Err(why)) => {
                 let error = self.error_since(start, why);
                 let mut commas = self.text[error.span.clone()].match_indices(',');

@@ -80,6 +80,14 @@ impl Case {
         case
     }
 
+    /// Keeps the points that are in `other` too.
+    pub fn absorb(&mut self, other: &Self) {
+        self.unknowns.extend_from_slice(&other.unknowns);
+        self.facts.extend(&other.facts);
+        self.deferred.extend(&other.deferred);
+        self.counts.extend_from_slice(&other.counts);
+    }
+
     pub fn symbols(&self) -> Vec<Expr> {
         self.unknowns.iter().map(|unknown| unknown.symbol).collect()
     }

@@ -67,7 +67,7 @@ impl Solver<'_> {
             let Some(halves) = halves else { return self.stuck_in(case, &survivor.sides) };
             queue.extend(halves.map(|half| (half, depth + 1)));
         }
-        Finding::Nothing(super::Grounds { boxes, ..Default::default() })
+        Finding::Nothing(super::Grounds { cases: 0, boxes })
     }
 
     /// Gives up, naming a point of the box in the unknowns of the problem as posed.

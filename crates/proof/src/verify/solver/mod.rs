@@ -44,13 +44,23 @@ pub enum Finding {
     Stuck(Option<Vec<f64>>),
 }
 
-/// What a proof consists of.
-#[derive(Clone, Copy, Debug, Default)]
+/// The proof that a case has no solution, by its size. Only the solver can make one.
+#[derive(Clone, Copy, Debug)]
 pub struct Grounds {
-    /// The cases that exact algebra closed.
-    pub cases: usize,
-    /// The boxes of the covers that closed the others.
-    pub boxes: usize,
+    cases: usize,
+    boxes: usize,
+}
+
+impl Grounds {
+    /// The cases that exact algebra closed, and the boxes of the covers that closed the others.
+    pub fn size(self) -> [usize; 2] {
+        [self.cases, self.boxes]
+    }
+
+    /// The proof for a part of the case, which takes no further step.
+    pub fn for_subset(self) -> Self {
+        Self { cases: 0, boxes: 0 }
+    }
 }
 
 impl std::ops::AddAssign for Grounds {

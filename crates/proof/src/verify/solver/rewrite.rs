@@ -11,6 +11,8 @@ use super::{Case, Fact, Role, Signs, Solver, Span};
 /// A root of higher order, or a higher power of a root, would make the polynomials too large.
 const HIGHEST_ROOT: i64 = 6;
 const HIGHEST_POWER: i64 = 40;
+/// The widest range of exponents whose whole numbers each get a case.
+const MOST_POWERS: f64 = 10.0;
 
 impl Solver<'_> {
     /// Rewrites the innermost node that has a rule. Only nodes outside the branches of a selection are
@@ -106,7 +108,7 @@ impl Solver<'_> {
                     (vec![Fact::zero(base), Fact::zero(exponent)], Expr::ONE),
                 ];
                 if self.graph.as_constant(exponent).is_none_or(Rational::is_integer) {
-                    branches.push((vec![Fact::new(base, Signs::NEGATIVE)], expr));
+                    branches.extend(self.powers_of_negative(&state.case, expr, [base, exponent]));
                 }
                 Some(branches)
             }
@@ -117,6 +119,27 @@ impl Solver<'_> {
             Node::Call(Function::Exp, argument) => changed(self.exp_of_terms(&state.case, argument)?),
             _ => None,
         }
+    }
+
+    /// A negative base has whole powers only: a branch for each, or one that keeps `power` if they are many.
+    fn powers_of_negative(
+        &mut self,
+        case: &Case,
+        power: Expr,
+        [base, exponent]: [Expr; 2],
+    ) -> Vec<(Vec<Fact>, Expr)> {
+        let (is_negative, range) = (Fact::new(base, Signs::NEGATIVE), case.range(self.graph, exponent));
+        let is_few = range.is_continuous()
+            && range.magnitude() <= HIGHEST_POWER as f64
+            && range.width() <= MOST_POWERS;
+        if !is_few || case.range(self.graph, base).lo() >= 0.0 {
+            return vec![(vec![is_negative], power)];
+        }
+        let branch = |whole: i32| {
+            let number = self.graph.integer(whole.into());
+            (vec![is_negative, Fact::zero(self.graph.sub(exponent, number))], self.graph.powi(base, whole))
+        };
+        (range.lo().ceil() as i32..=range.hi().floor() as i32).map(branch).collect()
     }
 
     /// The logarithm as a sum over the factors, if the sign of each is known.

@@ -9,6 +9,7 @@ use bifurc_expr::{Expr, ExprMap, Tape};
 use super::bisect::relative_size;
 use super::newton::{Equations, Pivots};
 use super::{Case, Fact, Signs, Solver};
+use crate::value::{Value, evaluate};
 
 /// The precision is quadrupled this often before a sign is given up on.
 const REFINEMENTS: u32 = 2;
@@ -177,6 +178,22 @@ impl Candidate<'_> {
         facts.iter().zip(&values).map(|(fact, value)| truth(fact, value)).min().unwrap_or(Truth::Holds)
     }
 
+    /// The unknowns of the problem as posed, whose balls are `point`, as fractions where they are such.
+    /// On the edge of a root's domain, as for `sqrt(3*x - 1)`, no ball could show that there is a value.
+    fn exactly(&self, solver: &Solver, point: &[Ball]) -> Vec<Value> {
+        let own = |index: usize| match self.pivots.columns.contains(&index) {
+            true => Value::Enclosed(self.balls[index].clone()),
+            false => Value::rational(&self.exact[index], self.bits),
+        };
+        let own: Vec<Value> = (0..self.balls.len()).map(own).collect();
+        let values = evaluate(solver.graph, &self.case.symbols(), &own, &self.case.history.values, self.bits);
+        let sharper = |(value, ball): (Value, &Ball)| match value {
+            Value::Exact(..) => value,
+            _ => Value::Enclosed(ball.clone()),
+        };
+        values.into_iter().zip(point).map(sharper).collect()
+    }
+
     /// Takes a solution of the case back to the problem as posed.
     fn conclude(&self, solver: &mut Solver) -> Attempt {
         let mut facts = self.case.history.dropped.clone();
@@ -191,11 +208,16 @@ impl Candidate<'_> {
         let point = self.evaluate(solver, &self.case.history.values);
         let original: Vec<Fact> = solver.problem.all_facts().collect();
         let exprs: Vec<Expr> = original.iter().map(|fact| fact.expr).collect();
-        let tape = Tape::new(solver.graph, &solver.problem.symbols(), &exprs);
-        let mut evaluator = tape.evaluator::<Ball>(self.bits);
-        let is_sound = |(fact, value): (&Fact, &Ball)| value.is_known() && truth(fact, value) != Truth::Fails;
-        let holds =
-            point.iter().all(Ball::is_known) && original.iter().zip(evaluator.run(&point)).all(is_sound);
+        let values = evaluate(
+            solver.graph,
+            &solver.problem.symbols(),
+            &self.exactly(solver, &point),
+            &exprs,
+            self.bits,
+        );
+        let is_sound =
+            |(fact, value): (&Fact, Value)| value.is_known() && truth(fact, &value.ball()) != Truth::Fails;
+        let holds = point.iter().all(Ball::is_known) && original.iter().zip(values).all(is_sound);
         if holds { Attempt::Found(point) } else { Attempt::Failed }
     }
 }
