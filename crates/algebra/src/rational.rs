@@ -84,6 +84,23 @@ impl Rational {
         (!self.is_zero()).then(|| &Self::ONE / self)
     }
 
+    /// The first convergent of this number's continued fraction that lies between `lower` and `upper`, unless it
+    /// has more than `bits`.
+    pub fn convergent_within(&self, [lower, upper]: [&Self; 2], bits: usize) -> Option<Self> {
+        let (mut rest, mut last, mut before) =
+            (self.clone(), [Self::ONE, Self::ZERO], [Self::ZERO, Self::ONE]);
+        // The denominators grow at least as Fibonacci's numbers do.
+        loop {
+            let whole = rest.floor();
+            let next = [0, 1].map(|part| &(&whole * &last[part]) + &before[part]);
+            let convergent = Some(&next[0] / &next[1]).filter(|convergent| convergent.bits() <= bits)?;
+            if (lower..=upper).contains(&&convergent) {
+                return Some(convergent);
+            }
+            (rest, before, last) = ((rest - whole).inverse()?, last, next);
+        }
+    }
+
     /// The bits in numerator and denominator together: the measure that size budgets use.
     pub fn bits(&self) -> usize {
         self.0.numerator().unsigned_abs().bit_len() + self.0.denominator().bit_len()

@@ -70,6 +70,13 @@ pub enum Function {
     Share,
 }
 
+impl Function {
+    /// Whether its value at zero is zero.
+    pub fn vanishes_at_zero(self) -> bool {
+        0.0.apply(self) == 0.0
+    }
+}
+
 /// An operation that is not smooth. Comparisons give 1 or 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Switch {

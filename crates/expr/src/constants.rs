@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use bifurc_algebra::{Ball, Field, Function, Interval, Rational, Switch};
+use bifurc_algebra::{Ball, Function, Interval, Rational, Switch};
 use rustc_hash::FxHashSet;
 
 use crate::{Expander, Expr, ExprMap, Graph, Node, Tape};
@@ -97,7 +97,8 @@ impl Graph {
         Some(if self.compare(exact, at)?.is_lt() { below } else { at })
     }
 
-    fn compare(&mut self, a: Expr, b: Expr) -> Option<Ordering> {
+    /// The order of two constants, if it can be decided.
+    pub fn compare(&mut self, a: Expr, b: Expr) -> Option<Ordering> {
         let gap = self.sub(a, b);
         self.ball(gap, PRECISIONS[0]).sign().or_else(|| {
             let [a, b] = [a, b].map(|side| self.recognised(side));
@@ -146,16 +147,7 @@ impl Graph {
     fn guess(&mut self, constant: Expr) -> Option<Expr> {
         let [lower, upper] = self.ball(constant, PRECISIONS[0]).bounds()?;
         (&upper - &lower < Rational::new(1, 1 << 40)).then_some(())?;
-        let (mut rest, mut wholes) = (upper.clone(), Vec::new());
-        for _ in 0..GUESSED_BITS {
-            wholes.push(rest.floor());
-            let convergent = wholes.iter().rev().cloned().reduce(|tail, whole| whole + tail.powi(-1))?;
-            if lower <= convergent && convergent <= upper {
-                return (convergent.bits() <= GUESSED_BITS).then(|| self.constant(convergent));
-            }
-            rest = (&rest - &rest.floor()).inverse()?;
-        }
-        None
+        Some(self.constant(upper.convergent_within([&lower, &upper], GUESSED_BITS)?))
     }
 
     /// Whether the two, or their logarithms, multiply out to the same sum of logarithms of primes and the like.

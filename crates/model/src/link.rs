@@ -1,6 +1,6 @@
 //! Puts definitions and values in, and checks what can only be checked then.
 
-use bifurc_expr::{Expr, ExprMap, Graph, Tape};
+use bifurc_expr::{Expr, ExprMap, Graph};
 
 use crate::names::Kind;
 use crate::{Bounds, Cause, Error, Model, Place};
@@ -69,9 +69,7 @@ pub(crate) fn resolve(graph: &mut Graph, bindings: &[Binding]) -> Result<ExprMap
 
 /// The values of constant expressions.
 pub(crate) fn numbers(graph: &Graph, constants: &[Expr]) -> Vec<f64> {
-    let rationals = constants.iter().map(|&constant| graph.as_constant(constant).map(|value| value.to_f64()));
-    let rationals: Option<Vec<f64>> = rationals.collect();
-    rationals.unwrap_or_else(|| Tape::new(graph, &[], constants).evaluator(()).run(&[]).to_vec())
+    graph.numbers(constants)
 }
 
 /// Substitutes in place, with one walk for all the expressions.

@@ -1,7 +1,7 @@
 //! From the engine's points and curves to the result types.
 
 use bifurc_algebra::{LANES, Lanes};
-use bifurc_dynamics::equilibria::Eigenvalues;
+use bifurc_dynamics::equilibria::{Eigenvalues, Standing};
 use bifurc_dynamics::special::CurvePoint;
 use bifurc_dynamics::{self as dynamics, Diagram, Kind, VectorField};
 use bifurc_expr::Evaluator;
@@ -106,7 +106,28 @@ impl<'a> Converter<'a> {
     }
 
     pub fn equilibrium(&mut self, point: &[f64]) -> Equilibrium {
-        let (place, eigenvalues) = (self.place(point), Eigenvalues::at(self.field, point));
+        let place = self.place(point);
+        self.classified(point, place)
+    }
+
+    /// One that a search has found, with what that knows of it.
+    pub fn found(&mut self, point: &[f64], standing: &Standing) -> Equilibrium {
+        let mut place = Point::default();
+        self.evaluate(|_| point);
+        let computed = self.whole_state.outputs_mut().iter_mut().chain(self.definitions.outputs_mut());
+        for (rounded, &precise) in
+            computed.zip(standing.quantities.iter().flatten()).filter(|pair| !pair.1.is_nan())
+        {
+            *rounded = precise.into();
+        }
+        self.write_place(0, &mut place);
+        let mut equilibrium = self.classified(point, place);
+        equilibrium.certified = Some(standing.is_certified);
+        equilibrium
+    }
+
+    fn classified(&self, point: &[f64], place: Point) -> Equilibrium {
+        let eigenvalues = Eigenvalues::at(self.field, point).filter(|_| !self.field.has_kink_at(point));
         let mut equilibrium = Equilibrium::new(place.state);
         equilibrium.definitions = place.definitions;
         equilibrium.eigenvalues = eigenvalues.as_ref().map(pairs);

@@ -19,6 +19,9 @@ pub(super) fn reason(gap: &Gap, converter: &mut Converter) -> String {
         Gap::Continuum => "the equilibria are not isolated".into(),
         Gap::Budget => "the interval search used up its work budget; a smaller domain may help".into(),
         Gap::Unbounded => "nothing could be proved far out in the unbounded domain".into(),
+        Gap::Conflict(point) => {
+            format!("the interval search is in conflict with a check on the equations as written, at {}", converter.phrase(point))
+        }
         Gap::Undecided(point) => {
             format!("intervals cannot decide near {}, where there is a multiple root or the field is singular", converter.phrase(point))
         }

@@ -1,6 +1,6 @@
 //! All equilibria at fixed parameters.
 
-use bifurc_dynamics::equilibria::{Effort, Equilibria, Search};
+use bifurc_dynamics::equilibria::{Effort, Equilibria, Gap, MAX_CERTIFIED, Search};
 use bifurc_report::{Code, Command, Outcome};
 
 use super::coverage::{reason, suggest_domain};
@@ -27,7 +27,17 @@ impl Study<'_> {
             self.check_defined(&search)?;
         }
         let mut converter = self.converter();
-        outcome.equilibria = found.points.iter().map(|point| converter.equilibrium(point)).collect();
+        for (point, standing) in found.points.iter().zip(&found.standings) {
+            let mut equilibrium = converter.found(point, standing);
+            if !standing.is_certified {
+                equilibrium.warn(Code::Uncertified, self.why_uncertified());
+            }
+            outcome.equilibria.push(equilibrium);
+        }
+        if let Some(Gap::Conflict(point)) = &found.gap {
+            let place = converter.phrase(point);
+            outcome.warn(Code::SearchConflict, format!("Two methods disagree on whether there is an equilibrium at {place}. This is a fault of bifurc; please report it."));
+        }
         let isolated = found.continuum.is_none() && self.field.system().free_totals.is_empty();
         (outcome.complete, outcome.isolated) = (Some(found.gap.is_none()), Some(isolated));
         outcome.search = found
@@ -44,6 +54,17 @@ impl Study<'_> {
         suggest_domain(outcome, found.gap.as_ref(), &converter);
         self.add_digits(outcome)?;
         Ok(found)
+    }
+
+    fn why_uncertified(&self) -> String {
+        let cause = if self.field.dimension() > MAX_CERTIFIED {
+            format!("that is tried for at most {MAX_CERTIFIED} variables")
+        } else {
+            "the Jacobian is singular or undefined here, or nearly so".to_owned()
+        };
+        format!(
+            "The rates balance within rounding, but it is not proved that this is an equilibrium: {cause}."
+        )
     }
 
     /// Finding nothing is no result if the field cannot be evaluated anywhere.

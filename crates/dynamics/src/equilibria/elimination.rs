@@ -3,9 +3,10 @@
 //! Every equilibrium in the domain solves at least one case. A case may have further solutions, where
 //! the field is undefined, so each is checked against the field afterwards.
 
-use bifurc_algebra::Interval;
+use bifurc_algebra::{Field, Interval};
 use bifurc_expr::{Expr, Graph, Tape};
 
+use super::exclusion::Exclusion;
 use super::expand::numerator;
 use super::structure::{Usage, factors, split_power, usage};
 use crate::VectorField;
@@ -56,11 +57,26 @@ pub(super) struct Elimination<'a> {
     /// An enclosure of every point: the domain, then the parameters.
     extent: &'a [Interval],
     method: Method,
+    /// Whether it has divided by something that may vanish, so that the cases may not cover all solutions.
+    pub has_assumed: bool,
+}
+
+/// What becomes of a case.
+enum Step {
+    /// Simpler cases that together cover it.
+    Split(Case, Vec<Case>),
+    Excluded(Exclusion),
+}
+
+impl From<Case> for Step {
+    fn from(case: Case) -> Self {
+        Self::Split(case, Vec::new())
+    }
 }
 
 impl<'a> Elimination<'a> {
     pub fn new(graph: Graph, field: &'a VectorField, extent: &'a [Interval], method: Method) -> Self {
-        Self { graph, field, extent, method }
+        Self { graph, field, extent, method, has_assumed: false }
     }
 
     /// The cases into which `case` falls.
@@ -72,26 +88,29 @@ impl<'a> Elimination<'a> {
             case.equations.retain(|&equation| equation != Expr::ZERO);
             let in_budget = self.graph.size() < MAX_NODES && pending.len() + finished.len() < MAX_CASES;
             match in_budget.then(|| self.simplify(&case)).flatten() {
-                Some(cases) => pending.extend(cases.into_iter().rev()),
+                Some(Step::Split(first, others)) => pending.extend(others.into_iter().rev().chain([first])),
+                Some(Step::Excluded(_proof)) => {}
                 None => finished.push(case),
             }
         }
         finished
     }
 
-    /// Simpler cases that together cover `case`, or `None` if there is nothing to do.
-    fn simplify(&mut self, case: &Case) -> Option<Vec<Case>> {
+    /// `None` if there is nothing to do.
+    fn simplify(&mut self, case: &Case) -> Option<Step> {
         let symbols: Vec<Expr> = case.unknowns.iter().map(|&i| self.field.symbols()[i]).collect();
         let usages = usage(&self.graph, &case.equations, &symbols);
         for (&equation, usage) in case.equations.iter().zip(&usages) {
-            if usage.used == 0 && self.never_vanishes(equation) {
-                return Some(Vec::new());
+            if usage.used == 0
+                && let Some(exclusion) = self.never_vanishes(equation)
+            {
+                return Some(Step::Excluded(exclusion));
             }
         }
         self.split_product(case)
             .or_else(|| self.split_unknown(case, &usages))
-            .or_else(|| self.eliminate(case, &symbols, &usages).map(|case| vec![case]))
-            .or_else(|| self.expand(case).map(|case| vec![case]))
+            .or_else(|| self.eliminate(case, &symbols, &usages))
+            .or_else(|| self.expand(case).map(Step::from))
     }
 
     fn expand(&mut self, case: &Case) -> Option<Case> {
@@ -104,53 +123,49 @@ impl<'a> Elimination<'a> {
         })
     }
 
-    fn split_product(&mut self, case: &Case) -> Option<Vec<Case>> {
+    fn split_product(&mut self, case: &Case) -> Option<Step> {
         case.equations.iter().enumerate().find_map(|(row, &equation)| {
             let factors = factors(&self.graph, equation);
-            (factors != [equation]).then(|| {
-                let with = |factor| {
-                    let mut case = case.clone();
-                    case.equations[row] = factor;
-                    case
-                };
-                factors.into_iter().map(with).collect()
+            let with = |&factor: &Expr| {
+                let mut case = case.clone();
+                case.equations[row] = factor;
+                case
+            };
+            (factors != [equation]).then(|| match factors.split_first() {
+                Some((first, others)) => Step::Split(with(first), others.iter().map(with).collect()),
+                None => with(&Expr::ONE).into(),
             })
         })
     }
 
     /// Takes a power of an unknown out of a sum, and treats that unknown's vanishing apart.
-    fn split_unknown(&mut self, case: &Case, usages: &[Usage]) -> Option<Vec<Case>> {
+    fn split_unknown(&mut self, case: &Case, usages: &[Usage]) -> Option<Step> {
         for (row, &equation) in case.equations.iter().enumerate() {
             for position in members(usages[row].used) {
                 let unknown = case.unknowns[position];
                 let (x, range) = (self.field.symbols()[unknown], self.extent[unknown]);
                 if equation == x {
-                    let covered = case.nonzero.contains(&unknown);
-                    return Some(if covered {
-                        Vec::new()
-                    } else {
-                        vec![self.put(case, position, Expr::ZERO)]
-                    });
+                    let covered = Exclusion::covered(unknown, &case.nonzero).map(Step::Excluded);
+                    return Some(covered.unwrap_or_else(|| self.put(case, position, Expr::ZERO).into()));
                 }
                 let Some((_, cofactor)) = split_power(&mut self.graph, equation, x, range.lo() >= 0.0) else {
                     continue;
                 };
-                let mut cases = Vec::new();
                 let mut divided = case.clone();
                 divided.equations[row] = cofactor;
-                if range.contains(0.0) && !case.nonzero.contains(&unknown) {
-                    cases.push(self.put(case, position, Expr::ZERO));
-                    divided.nonzero.push(unknown);
+                let at_zero = Exclusion::nonzero(&[range]).or(Exclusion::covered(unknown, &case.nonzero));
+                if at_zero.is_some() {
+                    return Some(divided.into());
                 }
-                cases.push(divided);
-                return Some(cases);
+                divided.nonzero.push(unknown);
+                return Some(Step::Split(self.put(case, position, Expr::ZERO), vec![divided]));
             }
         }
         None
     }
 
     /// Solves one equation `slope · x + rest = 0` for `x`, preferring short equations and constant slopes.
-    fn eliminate(&mut self, case: &Case, symbols: &[Expr], usages: &[Usage]) -> Option<Case> {
+    fn eliminate(&mut self, case: &Case, symbols: &[Expr], usages: &[Usage]) -> Option<Step> {
         let mut candidates = Vec::new();
         for (row, usage) in usages.iter().enumerate() {
             for position in members(usage.used & !usage.nonlinear) {
@@ -163,33 +178,36 @@ impl<'a> Elimination<'a> {
         let mut chosen = None;
         for (_, row, position) in candidates {
             let slope = self.graph.derivative(case.equations[row], symbols[position]);
-            let safe = self.never_vanishes(slope) || self.is_nonzero_power(case, slope);
+            let safe = self.never_vanishes(slope).or_else(|| self.nonzero_power(case, slope)).is_some();
             // Without a domain only a variable's own rate is trusted unproved, as with gating variables.
             let own_rate = self.method == Method::Hopeful
                 && slope != Expr::ZERO
                 && self.is_own_rate(case, row, position);
             if safe || (own_rate && chosen.is_none()) {
-                chosen = Some((row, position, slope));
+                chosen = Some((row, position, slope, safe));
             }
             if safe {
                 break;
             }
         }
-        let (row, position, slope) = chosen?;
+        let (row, position, slope, safe) = chosen?;
+        self.has_assumed |= !safe;
         let at_zero = [(symbols[position], Expr::ZERO)].into_iter().collect();
         let rest = self.graph.substitute(&[case.equations[row]], &at_zero)[0];
         let quotient = self.graph.div(rest, slope);
         let value = self.graph.neg(quotient);
-        if value == Expr::ZERO && case.nonzero.contains(&case.unknowns[position]) {
-            return Some(Case { equations: vec![Expr::ONE], ..case.clone() });
+        if value == Expr::ZERO
+            && let Some(exclusion) = Exclusion::covered(case.unknowns[position], &case.nonzero)
+        {
+            return Some(Step::Excluded(exclusion));
         }
         let mut solved = case.clone();
         solved.equations.remove(row);
-        Some(self.put(&solved, position, value))
+        Some(self.put(&solved, position, value).into())
     }
 
-    /// Whether `slope` vanishes only with unknowns whose vanishing another case covers.
-    fn is_nonzero_power(&mut self, case: &Case, slope: Expr) -> bool {
+    /// A proof that `slope` vanishes only with unknowns whose vanishing another case covers.
+    fn nonzero_power(&mut self, case: &Case, slope: Expr) -> Option<Exclusion> {
         let mut rest = slope;
         for &unknown in &case.nonzero {
             let split = split_power(
@@ -200,7 +218,7 @@ impl<'a> Elimination<'a> {
             );
             rest = split.map_or(rest, |split| split.1);
         }
-        rest != slope && self.never_vanishes(rest)
+        (rest != slope).then(|| self.never_vanishes(rest))?
     }
 
     fn is_own_rate(&mut self, case: &Case, row: usize, position: usize) -> bool {
@@ -221,10 +239,10 @@ impl<'a> Elimination<'a> {
         next
     }
 
-    /// Whether a few bisections prove that `expr` has no zero in the extent.
-    fn never_vanishes(&self, expr: Expr) -> bool {
+    /// A proof by a few bisections that `expr` has no zero in the extent.
+    fn never_vanishes(&self, expr: Expr) -> Option<Exclusion> {
         if let Some(value) = self.graph.as_constant(expr) {
-            return !value.is_zero();
+            return Exclusion::nonzero(&[Interval::integer((!value.is_zero()).into())]);
         }
         let symbols = self.graph.symbols(&[expr]);
         let range =
@@ -235,20 +253,23 @@ impl<'a> Elimination<'a> {
             symbols.iter().map(|symbol| range(symbol).unwrap_or(Interval::ENTIRE)).collect();
         let mut pending = vec![(0, whole)];
         for _ in 0..MAX_SIGN_BOXES {
-            let Some((depth, mut part)) = pending.pop() else { return true };
-            if evaluator.run(&part)[0].contains(0.0) {
-                if part.is_empty() || depth > 4 * part.len() {
-                    return false;
-                }
-                let axis = depth % part.len();
-                let range = part[axis];
-                for half in [[range.lo(), range.mid()], [range.mid(), range.hi()]] {
-                    part[axis] = Interval::new(half[0], half[1]);
-                    pending.push((depth + 1, part.clone()));
+            let (depth, mut part) = pending.pop()?;
+            match Exclusion::nonzero(evaluator.run(&part)) {
+                // The last part is reached only if all others have their proofs.
+                Some(exclusion) if pending.is_empty() => return Some(exclusion),
+                Some(_proof) => {}
+                None if part.is_empty() || depth > 4 * part.len() => return None,
+                None => {
+                    let axis = depth % part.len();
+                    let range = part[axis];
+                    for half in [[range.lo(), range.mid()], [range.mid(), range.hi()]] {
+                        part[axis] = Interval::new(half[0], half[1]);
+                        pending.push((depth + 1, part.clone()));
+                    }
                 }
             }
         }
-        pending.is_empty()
+        None
     }
 }
 

@@ -7,7 +7,7 @@ use bifurc_algebra::{Field, Function, Polynomial, RationalFunction, attempt};
 use bifurc_expr::{Expr, ExprMap, Graph, Node};
 
 /// In products of two terms.
-const MAX_WORK: u64 = 200_000;
+pub(super) const MAX_WORK: u64 = 200_000;
 const MAX_TERMS: usize = 400;
 
 /// An expression that vanishes wherever `expr` does. `None` if it would be too large.
@@ -18,13 +18,15 @@ pub(super) fn numerator(graph: &mut Graph, expr: Expr) -> Option<Expr> {
         return Some(Expr::ZERO);
     }
     (fraction.term_count() <= MAX_TERMS).then_some(())?;
+    // A multiple root is a simple one of its factor.
+    let fraction = attempt(MAX_WORK, || fraction.factored()).unwrap_or(fraction);
     let factors = fraction.factors().filter(|factor| factor.1 > 0);
     let factors: Vec<Expr> = factors.map(|(factor, _)| horner(graph, factor, &atoms)).collect();
     Some(graph.product(factors))
 }
 
 /// As a rational function of `atoms`: the symbols, and the functions that are not rational.
-fn as_fraction(graph: &Graph, root: Expr, atoms: &mut Vec<Expr>) -> Option<RationalFunction> {
+pub(super) fn as_fraction(graph: &Graph, root: Expr, atoms: &mut Vec<Expr>) -> Option<RationalFunction> {
     let is_atom = |expr| match graph.node(expr) {
         Node::Call(function, _) => function != Function::Share,
         node => matches!(node, Node::Pow(..)) || node.is_switch(),
@@ -53,7 +55,7 @@ fn as_fraction(graph: &Graph, root: Expr, atoms: &mut Vec<Expr>) -> Option<Ratio
 }
 
 /// Nested in the last atom first, which is the one most likely to vary fast.
-fn horner(graph: &mut Graph, polynomial: &Polynomial, atoms: &[Expr]) -> Expr {
+pub(super) fn horner(graph: &mut Graph, polynomial: &Polynomial, atoms: &[Expr]) -> Expr {
     let Some(&variable) = polynomial.variables().iter().max() else {
         return polynomial.terms().next().map_or(Expr::ZERO, |(_, constant)| graph.constant(constant));
     };

@@ -1,10 +1,14 @@
 //! The interval tests of a box, on eight boxes at once (Neumaier, *Interval Methods for Systems of
 //! Equations*, chapter 5).
 
-use bifurc_algebra::{Field, Interval, LANES, LaneInterval, LaneLu, Lanes, Mask, Real, Truth, vectorized};
+use bifurc_algebra::{
+    Ball, Field, Interval, LANES, LaneInterval, LaneLu, Lanes, Mask, Real, Truth, vectorized,
+};
 use bifurc_expr::Evaluator;
 use smallvec::SmallVec;
 
+use super::enclose::Enclosure;
+use super::exclusion::{Exclusion, Exclusions};
 use super::problem::Problem;
 
 /// One interval for each unknown.
@@ -12,12 +16,15 @@ pub(super) type Cell = SmallVec<[Interval; 3]>;
 
 /// In a box this narrow relative to its position, rounding decides how tight a root comes out.
 const NARROW: f64 = 1e-7;
+/// In one this narrow, rounding may hide whether there is a root at all.
+const BLURRED: f64 = 1e-5;
+const BITS: usize = 192;
 
 /// A box, and which of the extents it lies in.
 pub(super) type Place<'a> = (usize, &'a [Interval]);
 
 pub(super) enum Step {
-    Empty,
+    Empty(Exclusion),
     /// The image of Krawczyk's operator, which holds every root of the box.
     Image(Cell),
     NoProgress,
@@ -30,6 +37,9 @@ pub(super) struct Tester<'a> {
     /// Made when a box first passes the screening, since most problems have none that does.
     jacobian: Option<Evaluator<'a, LaneInterval>>,
     exact_values: Option<Evaluator<'a, Interval>>,
+    precise_values: Option<Evaluator<'a, Ball>>,
+    /// How often those may still be run.
+    pub spare_balls: usize,
     point: Vec<LaneInterval>,
     /// The extent that each lane of `point` has its other entries from.
     loaded: [usize; LANES],
@@ -40,7 +50,7 @@ pub(super) struct Tester<'a> {
     at_centre: Vec<LaneInterval>,
     changes: Vec<LaneInterval>,
     /// The lanes that the last step showed to be empty, and those that it gave an image.
-    empty: Mask,
+    empty: Exclusions,
     mapped: Mask,
 }
 
@@ -53,6 +63,8 @@ impl<'a> Tester<'a> {
             values: problem.values.evaluator(()),
             jacobian: None,
             exact_values: None,
+            precise_values: None,
+            spare_balls: 0,
             point: extents[0].iter().map(|&range| range.into()).collect(),
             loaded: [0; LANES],
             single: Vec::new(),
@@ -60,17 +72,9 @@ impl<'a> Tester<'a> {
             offsets: Vec::new(),
             at_centre: Vec::new(),
             changes: Vec::new(),
-            empty: Mask::NONE,
+            empty: Exclusions::NONE,
             mapped: Mask::NONE,
         }
-    }
-
-    /// The whole point with a box put in.
-    pub fn point_of(&mut self, (extent, cell): Place) -> &[Interval] {
-        self.single.clear();
-        self.single.extend_from_slice(self.extents[extent]);
-        self.problem.unknowns.iter().zip(cell).for_each(|(&i, &range)| self.single[i] = range);
-        &self.single
     }
 
     #[inline(always)]
@@ -86,22 +90,22 @@ impl<'a> Tester<'a> {
         }
     }
 
-    /// The boxes that may have a root inside the domain, and those on which the equations are continuous.
-    pub fn screen(&mut self, places: &[Place; LANES]) -> (Mask, [bool; LANES]) {
+    /// The boxes that have no root inside the domain, and those on which the equations are continuous.
+    pub fn screen(&mut self, places: &[Place; LANES]) -> (Exclusions, [bool; LANES]) {
         vectorized(
             #[inline(always)]
             || {
                 self.load(places);
                 let (equations, margins) = self.values.run(&self.point).split_at(self.problem.equations);
-                let (mut possible, mut continuous) = (Mask::ALL, [true; LANES]);
+                let (mut empty, mut continuous) = (Exclusions::NONE, [true; LANES]);
                 for value in equations {
-                    possible = possible & value.holds_zero();
+                    empty = empty.or_nonzero(value, Mask::ALL);
                     (0..LANES).for_each(|lane| continuous[lane] &= value.lane(lane).is_continuous());
                 }
                 for margin in margins {
-                    possible = possible & Lanes::ZERO.at_most(margin.hi());
+                    empty = empty.or_outside(margin);
                 }
-                (possible, continuous)
+                (empty, continuous)
             },
         )
     }
@@ -109,7 +113,9 @@ impl<'a> Tester<'a> {
     /// `K = c - Y f(c) + (I - Y J)(X - c)`, with `c` the centre of the box `X`, `J` the Jacobian on it,
     /// and `Y` the inverse of that Jacobian's midpoint. The boxes must be bounded, and the equations continuous
     /// on them. [`Self::step`] gives the results.
-    pub fn krawczyk(&mut self, places: &[Place; LANES], tighten: Mask) {
+    ///
+    /// The centres of narrow boxes get more care in the lanes that `tighten` a root, or whose box `resists` a verdict.
+    pub fn krawczyk(&mut self, places: &[Place; LANES], tighten: Mask, resists: Mask) {
         let mut jacobian = self.jacobian.take().unwrap_or_else(|| self.problem.jacobian.evaluator(()));
         vectorized(
             #[inline(always)]
@@ -121,16 +127,19 @@ impl<'a> Tester<'a> {
                     usable = usable & slope.lo().finite() & slope.hi().finite();
                 }
                 self.evaluate_centres(places, tighten);
-                let mut possible = Mask::ALL;
+                if self.spare_balls > 0 {
+                    resists.lanes().for_each(|lane| self.evaluate_in_balls(places[lane].1, lane));
+                }
+                let mut empty = Exclusions::NONE;
                 for (&value, row) in self.at_centre.iter().zip(slopes.chunks_exact(self.offsets.len())) {
                     let mut sum = value;
                     for (&slope, &offset) in row.iter().zip(&self.offsets) {
                         sum = sum + slope * offset;
                     }
-                    possible = possible & sum.holds_zero();
+                    empty = empty.or_nonzero(&sum, usable);
                 }
-                self.empty = usable & !possible;
-                self.mapped = if self.problem.is_square() { usable & possible } else { Mask::NONE };
+                self.empty = empty;
+                self.mapped = if self.problem.is_square() { usable & empty.remaining() } else { Mask::NONE };
                 match slopes {
                     _ if !self.mapped.any() => {}
                     [slope] => self.divide(slope),
@@ -166,6 +175,26 @@ impl<'a> Tester<'a> {
         let exact = self.exact_values.get_or_insert_with(|| self.problem.values.evaluator(()));
         for (value, &exact) in self.at_centre.iter_mut().zip(exact.run(&self.single)) {
             value.set(lane, exact);
+        }
+    }
+
+    /// Tells a near miss from a pair of roots, where the terms of an equation cancel to rounding.
+    #[inline(never)]
+    fn evaluate_in_balls(&mut self, cell: &[Interval], lane: usize) {
+        let is_blurred = cell.iter().all(|range| range.width() <= BLURRED * range.magnitude())
+            && self
+                .at_centre
+                .iter()
+                .any(|value| value.lane(lane).width() > 0.1 * value.lane(lane).mignitude());
+        if !is_blurred || self.spare_balls == 0 {
+            return;
+        }
+        self.spare_balls -= 1;
+        let ball = |entry: &LaneInterval| Ball::integer(0).moved(entry.lane(lane), BITS);
+        let precise = self.precise_values.get_or_insert_with(|| self.problem.values.evaluator(BITS));
+        let values = precise.run(&self.point.iter().map(ball).collect::<Vec<_>>());
+        for (value, precise) in self.at_centre.iter_mut().zip(values).filter(|pair| pair.1.is_known()) {
+            value.set(lane, precise.to_interval());
         }
     }
 
@@ -217,8 +246,8 @@ impl<'a> Tester<'a> {
     /// What the last [`Self::krawczyk`] showed of the box in `lane`.
     pub fn step(&self, lane: usize) -> Step {
         let image = |(&i, change): (&usize, &LaneInterval)| self.point[i].lane(lane) + change.lane(lane);
-        match (self.empty.has(lane), self.mapped.has(lane)) {
-            (true, _) => Step::Empty,
+        match (self.empty.of(lane), self.mapped.has(lane)) {
+            (Some(exclusion), _) => Step::Empty(exclusion),
             (_, true) => Step::Image(self.problem.unknowns.iter().zip(&self.changes).map(image).collect()),
             _ => Step::NoProgress,
         }

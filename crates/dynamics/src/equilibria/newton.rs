@@ -3,7 +3,7 @@
 use bifurc_algebra::{Interval, dot};
 use nalgebra::{DMatrix, DVector};
 
-use crate::field::Linearizer;
+use crate::field::{Inspector, Linearizer, blurred};
 use crate::linalg::Bordered;
 use crate::{Space, VectorField};
 
@@ -20,6 +20,7 @@ pub(super) struct Newton<'a> {
     field: &'a VectorField,
     linear: Linearizer<'a>,
     matrix: Bordered<'a, f64>,
+    inspector: Option<Inspector<'a>>,
     /// A guess at the size of each variable.
     sizes: &'a [f64],
 }
@@ -27,7 +28,13 @@ pub(super) struct Newton<'a> {
 impl<'a> Newton<'a> {
     pub fn new(field: &'a VectorField, sizes: &'a [f64]) -> Self {
         let sizes = &sizes[..field.dimension()];
-        Self { field, linear: Linearizer::new(field), matrix: Bordered::new(field.pattern(), 0), sizes }
+        Self {
+            field,
+            linear: Linearizer::new(field),
+            matrix: Bordered::new(field.pattern(), 0),
+            inspector: None,
+            sizes,
+        }
     }
 
     fn scales(&self, point: &[f64], floor: f64) -> Vec<f64> {
@@ -51,16 +58,39 @@ impl<'a> Newton<'a> {
         self.distance(a, b) < 1e-6 || (near && self.is_root(&between))
     }
 
-    /// Whether the field vanishes at `point` as nearly as rounding allows.
-    pub fn is_root(&mut self, point: &[f64]) -> bool {
+    /// Whether the terms of each rate cancel at `point`.
+    pub fn balances(&mut self, point: &[f64]) -> bool {
+        self.inspector.get_or_insert_with(|| Inspector::new(self.field)).balances(point)
+    }
+
+    /// `point` with zero for its smallest variables, if the rates balance then. Newton's method only creeps
+    /// towards a multiple root at zero.
+    pub fn without_remnants(&mut self, point: &[f64]) -> Option<Vec<f64>> {
+        [1e-20, 1e-14, 1e-11, 1e-8].into_iter().find_map(|share| {
+            let clean = self.without_dust(point, share);
+            (clean != point && self.is_root(&clean) && self.balances(&clean)).then_some(clean)
+        })
+    }
+
+    fn without_dust(&self, point: &[f64], share: f64) -> Vec<f64> {
+        let mut clean = point.to_vec();
+        clean
+            .iter_mut()
+            .zip(self.sizes)
+            .filter(|(x, size)| x.abs() < share * **size)
+            .for_each(|(x, _)| *x = 0.0);
+        clean
+    }
+
+    /// Whether each rate is no more than rounding `point` could change it by. That holds beside a pole too.
+    fn is_root(&mut self, point: &[f64]) -> bool {
         if !self.linear.move_to(point) {
             return false;
         }
         let scales = self.scales(point, 1e-7);
         let small = |row: usize| self.linear.rates()[row].abs() <= 1e-12 * self.row_size(row, &scales);
         (0..scales.len()).all(small) || {
-            let blur = |&x: &f64| Interval::point(x) * Interval::new(1.0 - 1e-15, 1.0 + 1e-15);
-            let point: Vec<Interval> = point.iter().map(blur).collect();
+            let point: Vec<Interval> = point.iter().copied().map(blurred).collect();
             let mut rates = self.field.rates().evaluator::<Interval>(());
             rates.run(&point).iter().all(|rate| rate.contains(0.0) && rate.is_continuous())
         }
@@ -189,7 +219,7 @@ impl<'a> Newton<'a> {
                     let along: f64 = (0..scales.len())
                         .map(|i| directions[(k, i)] * (other[i] - root[i]) / scales[i])
                         .sum();
-                    (along / reach - 1.0).abs() < 0.1 && inside(&other)
+                    (along / reach - 1.0).abs() < 0.1 && inside(&other) && self.balances(&other)
                 })
             })
         })
@@ -212,12 +242,7 @@ impl<'a> Newton<'a> {
 
     /// The root at `point`, if there is one, with rounding dust set to zero where that keeps it a root.
     fn settle(&mut self, point: Vec<f64>) -> Option<Vec<f64>> {
-        let mut clean = point.clone();
-        clean
-            .iter_mut()
-            .zip(self.sizes)
-            .filter(|(x, size)| x.abs() < 1e-14 * **size)
-            .for_each(|(x, _)| *x = 0.0);
+        let clean = self.without_dust(&point, 1e-14);
         [clean, point].into_iter().find(|point| point.iter().all(|x| x.is_finite()) && self.is_root(point))
     }
 }

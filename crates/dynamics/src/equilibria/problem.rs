@@ -1,5 +1,6 @@
 //! One case of the elimination, compiled for the interval search.
 
+use bifurc_algebra::Interval;
 use bifurc_expr::{Expr, Graph, Tape};
 
 use super::elimination::Case;
@@ -62,6 +63,13 @@ impl Problem {
     /// The work on one box, in tape instructions.
     pub fn cost(&self) -> usize {
         self.values.cost() * 2 + self.jacobian.cost() + self.unknowns.len().pow(3) + 20
+    }
+
+    /// The whole point `extent`, with a box of the unknowns put in.
+    pub fn point(&self, extent: &[Interval], cell: &[Interval]) -> Vec<Interval> {
+        let mut point = extent.to_vec();
+        self.unknowns.iter().zip(cell).for_each(|(&i, &range)| point[i] = range);
+        point
     }
 
     pub fn is_square(&self) -> bool {

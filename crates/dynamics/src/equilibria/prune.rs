@@ -8,13 +8,20 @@ use std::collections::VecDeque;
 
 use bifurc_algebra::{Interval, LANES, Mask, Vector};
 
+use super::exclusion::Exclusion;
 use super::krawczyk::{Cell, Place, Step, Tester};
 use super::problem::Problem;
 
+/// A root in a `tight` box, which is the only one in a larger `basin`.
+pub(super) struct Isolated {
+    pub tight: Cell,
+    pub basin: Cell,
+}
+
 #[derive(Default)]
 pub(super) struct Pruned {
-    /// Tight boxes that each hold exactly one root. One root may be in several.
-    pub roots: Vec<Cell>,
+    /// One root may occur several times.
+    pub roots: Vec<Isolated>,
     pub undecided: Vec<Cell>,
     pub out_of_budget: bool,
     /// The boxes that were examined.
@@ -40,8 +47,18 @@ enum Aim {
     Examine,
     /// To settle a box through this slightly larger one, which also catches a root on its edge.
     Verify(Box<Trial>),
-    /// The box holds exactly one root, and has been narrowed this often.
-    Tighten(u8),
+    /// The box holds the only root of this basin, and has been narrowed this often.
+    Tighten(Box<Cell>, u8),
+}
+
+/// What becomes of a box.
+#[must_use]
+enum Fate {
+    Excluded(Exclusion),
+    Screen(Cell, Aim),
+    Map(Cell, Aim),
+    Unsettled(Cell, Sequel),
+    Root(Isolated),
 }
 
 struct Trial {
@@ -61,7 +78,8 @@ enum Sequel {
 
 pub(super) struct Pruner<'a> {
     problem: &'a Problem,
-    pub tester: Tester<'a>,
+    extents: &'a [&'a [Interval]],
+    tester: Tester<'a>,
     /// The size of each unknown's range, or a guess at the unknown's size.
     sizes: Vector<f64>,
     /// The boxes that each search may examine.
@@ -77,6 +95,7 @@ impl<'a> Pruner<'a> {
     pub fn new(problem: &'a Problem, extents: &'a [&'a [Interval]], sizes: &[f64], budget: usize) -> Self {
         let mut pruner = Self {
             problem,
+            extents,
             tester: Tester::new(problem, extents),
             sizes: problem.unknowns.iter().map(|&i| sizes[i]).collect(),
             budget,
@@ -90,9 +109,14 @@ impl<'a> Pruner<'a> {
         pruner
     }
 
+    /// Lets this many narrow boxes have their centres evaluated in balls.
+    pub fn allow_balls(&mut self, count: usize) {
+        self.tester.spare_balls = count;
+    }
+
     /// Searches breadth first, so that a hopeless corner cannot use up the boxes that the rest needs.
     pub fn run(&mut self) -> Vec<Pruned> {
-        let mut batch = Vec::with_capacity(LANES);
+        let mut batch: Vec<Task> = Vec::with_capacity(LANES);
         // The budget bounds the boxes, and each box has a bounded number of tasks.
         while !self.to_screen.is_empty() || !self.to_map.is_empty() {
             let maps = self.to_map.len() >= LANES || self.to_screen.is_empty();
@@ -102,15 +126,26 @@ impl<'a> Pruner<'a> {
             let places: [Place; LANES] =
                 std::array::from_fn(|lane| (task(lane).extent, &task(lane).cell[..]));
             if maps {
-                let mut tighten = Mask::NONE;
-                (0..batch.len())
-                    .for_each(|lane| tighten.set(lane, matches!(task(lane).aim, Aim::Tighten(_))));
-                self.tester.krawczyk(&places, tighten);
-                batch.drain(..).enumerate().for_each(|(lane, task)| self.after_mapping(task, lane));
+                let (mut tighten, mut resists) = (Mask::NONE, Mask::NONE);
+                for (lane, task) in batch.iter().enumerate() {
+                    match &task.aim {
+                        Aim::Examine => resists.set(lane, true),
+                        Aim::Verify(trial) => resists.set(lane, trial.widenings > 1),
+                        Aim::Tighten(..) => tighten.set(lane, true),
+                    }
+                }
+                self.tester.krawczyk(&places, tighten, resists);
+                for (lane, Task { extent, cell, aim }) in batch.drain(..).enumerate() {
+                    self.pass_on(extent, self.after_mapping(cell, aim, lane));
+                }
             } else {
-                let (possible, continuous) = self.tester.screen(&places);
-                for (lane, task) in batch.drain(..).enumerate().filter(|&(lane, _)| possible.has(lane)) {
-                    self.after_screening(task, continuous[lane]);
+                let (empty, continuous) = self.tester.screen(&places);
+                for (lane, task) in batch.drain(..).enumerate() {
+                    let (extent, excluded) = (task.extent, empty.of(lane).map(Fate::Excluded));
+                    self.pass_on(
+                        extent,
+                        excluded.unwrap_or_else(|| self.after_screening(task, continuous[lane])),
+                    );
                 }
             }
         }
@@ -128,86 +163,16 @@ impl<'a> Pruner<'a> {
         }
     }
 
-    fn after_screening(&mut self, task: Task, continuous: bool) {
-        let bounded = task.cell.iter().all(|range| range.is_bounded());
-        if task.cell.is_empty() {
-            let found = &mut self.found[task.extent];
-            if self.problem.is_square() { &mut found.roots } else { &mut found.undecided }.push(task.cell);
-        } else if continuous && bounded {
-            self.to_map.push_back(task);
-        } else if let Aim::Verify(trial) = task.aim {
-            self.go_on(task.extent, trial.inner, trial.sequel);
-        } else if bounded || !self.tail_is_empty(task.extent, task.cell[0]) {
-            let axis = self.axis_to_split(&task.cell, None);
-            self.go_on(task.extent, task.cell, Sequel::Split(axis));
-        }
-    }
-
-    fn after_mapping(&mut self, Task { extent, cell, aim }: Task, lane: usize) {
-        match (aim, self.tester.step(lane)) {
-            (Aim::Examine | Aim::Verify(_), Step::Empty) => {}
-            (Aim::Examine, Step::NoProgress) => {
-                let axis = self.axis_to_split(&cell, Some(lane));
-                self.go_on(extent, cell, Sequel::Split(axis));
-            }
-            (Aim::Examine, Step::Image(image)) => self.narrow(extent, &cell, image, lane),
-            (Aim::Verify(_), Step::Image(image))
-                if image.iter().zip(&cell).all(|(new, &old)| new.is_interior_to(old)) =>
-            {
-                self.to_map.push_back(Task { extent, cell: image, aim: Aim::Tighten(0) });
-            }
-            (Aim::Verify(trial), Step::Image(image)) if trial.widenings < MAX_WIDENINGS => {
-                self.widen(extent, image, trial)
-            }
-            (Aim::Verify(trial), _) => self.go_on(extent, trial.inner, trial.sequel),
-            (Aim::Tighten(rounds), Step::Image(image)) => self.tighten(extent, cell, image, rounds),
-            (Aim::Tighten(_), _) => self.found[extent].roots.push(cell),
-        }
-    }
-
-    fn narrow(&mut self, extent: usize, cell: &[Interval], image: Cell, lane: usize) {
-        let contracts = image.iter().zip(cell).all(|(&new, &old)| span(new) <= 0.5 * span(old));
-        let Some(common) = intersection(cell, image) else { return };
-        let halved =
-            (0..cell.len()).any(|j| self.can_split(cell, j) && span(common[j]) < 0.3 * span(cell[j]));
-        let sequel =
-            if halved { Sequel::Again } else { Sequel::Split(self.axis_to_split(&common, Some(lane))) };
-        if contracts || (0..cell.len()).all(|j| !self.can_split(&common, j)) {
-            self.widen(
-                extent,
-                Cell::from_slice(&common),
-                Box::new(Trial { inner: common, widenings: 0, sequel }),
-            );
-        } else {
-            self.go_on(extent, common, sequel);
-        }
-    }
-
-    fn widen(&mut self, extent: usize, mut cell: Cell, mut trial: Box<Trial>) {
-        for (j, range) in cell.iter_mut().enumerate() {
-            let margin = 0.2 * span(*range) + 1e-14 * range.magnitude() + SMALLEST * self.sizes[j];
-            *range = range.hull(trial.inner[j]) + Interval::new(-margin, margin);
-        }
-        trial.widenings += 1;
-        self.to_screen.push_back(Task { extent, cell, aim: Aim::Verify(trial) });
-    }
-
-    fn tighten(&mut self, extent: usize, root: Cell, image: Cell, rounds: u8) {
-        let Some(common) = intersection(&root, image) else { return self.found[extent].roots.push(root) };
-        let floor = |j: usize| 4e-15 * common[j].magnitude() + SMALLEST * self.sizes[j];
-        let gains = |j: usize| span(common[j]) < 0.9 * span(root[j]) && span(common[j]) > floor(j);
-        if rounds < MAX_TIGHTENINGS && (0..root.len()).any(gains) {
-            self.to_map.push_back(Task { extent, cell: common, aim: Aim::Tighten(rounds + 1) });
-        } else {
-            self.found[extent].roots.push(common);
-        }
-    }
-
-    fn go_on(&mut self, extent: usize, mut cell: Cell, sequel: Sequel) {
-        match sequel {
-            Sequel::Again => self.enqueue(extent, cell),
-            Sequel::Split(None) => self.found[extent].undecided.push(cell),
-            Sequel::Split(Some(axis)) => {
+    #[inline]
+    fn pass_on(&mut self, extent: usize, fate: Fate) {
+        match fate {
+            Fate::Excluded(_proof) => {}
+            Fate::Screen(cell, aim) => self.to_screen.push_back(Task { extent, cell, aim }),
+            Fate::Map(cell, aim) => self.to_map.push_back(Task { extent, cell, aim }),
+            Fate::Root(root) => self.found[extent].roots.push(root),
+            Fate::Unsettled(cell, Sequel::Again) => self.enqueue(extent, cell),
+            Fate::Unsettled(cell, Sequel::Split(None)) => self.found[extent].undecided.push(cell),
+            Fate::Unsettled(mut cell, Sequel::Split(Some(axis))) => {
                 let (range, at) = (cell[axis], self.split_point(cell[axis], axis));
                 let mut lower = Cell::from_slice(&cell);
                 (lower[axis], cell[axis]) = (Interval::new(range.lo(), at), Interval::new(at, range.hi()));
@@ -217,10 +182,88 @@ impl<'a> Pruner<'a> {
         }
     }
 
-    fn tail_is_empty(&mut self, extent: usize, range: Interval) -> bool {
-        let Some(tail) = self.problem.tail.as_ref().filter(|_| !range.contains(0.0)) else { return false };
-        let point = self.tester.point_of((extent, &[Interval::point(1.0) / range]));
-        !tail.evaluator::<Interval>(()).run(point)[0].contains(0.0)
+    fn after_screening(&self, Task { extent, cell, aim }: Task, continuous: bool) -> Fate {
+        let bounded = cell.iter().all(|range| range.is_bounded());
+        match aim {
+            _ if cell.is_empty() && self.problem.is_square() => {
+                Fate::Root(Isolated { tight: cell, basin: Cell::new() })
+            }
+            _ if continuous && bounded && !cell.is_empty() => Fate::Map(cell, aim),
+            Aim::Verify(trial) => Fate::Unsettled(trial.inner, trial.sequel),
+            _ if !bounded && let Some(exclusion) = self.tail_exclusion(extent, cell[0]) => {
+                Fate::Excluded(exclusion)
+            }
+            _ => self.split(cell, None),
+        }
+    }
+
+    fn after_mapping(&self, cell: Cell, aim: Aim, lane: usize) -> Fate {
+        match (aim, self.tester.step(lane)) {
+            (Aim::Examine | Aim::Verify(_), Step::Empty(exclusion)) => Fate::Excluded(exclusion),
+            (Aim::Examine, Step::NoProgress) => self.split(cell, Some(lane)),
+            (Aim::Examine, Step::Image(image)) => self.narrow(&cell, image, lane),
+            (Aim::Verify(_), Step::Image(image))
+                if image.iter().zip(&cell).all(|(new, &old)| new.is_interior_to(old)) =>
+            {
+                Fate::Map(image, Aim::Tighten(Box::new(cell), 0))
+            }
+            (Aim::Verify(trial), Step::Image(image)) if trial.widenings < MAX_WIDENINGS => {
+                self.widen(image, trial)
+            }
+            (Aim::Verify(trial), _) => Fate::Unsettled(trial.inner, trial.sequel),
+            (Aim::Tighten(basin, rounds), Step::Image(image)) => self.tighten(cell, image, basin, rounds),
+            (Aim::Tighten(basin, _), _) => Fate::Root(Isolated { tight: cell, basin: *basin }),
+        }
+    }
+
+    fn split(&self, cell: Cell, lane: Option<usize>) -> Fate {
+        let axis = self.axis_to_split(&cell, lane);
+        Fate::Unsettled(cell, Sequel::Split(axis))
+    }
+
+    fn narrow(&self, cell: &[Interval], image: Cell, lane: usize) -> Fate {
+        let contracts = image.iter().zip(cell).all(|(&new, &old)| span(new) <= 0.5 * span(old));
+        let common = match intersection(cell, image) {
+            Ok(common) => common,
+            Err(exclusion) => return Fate::Excluded(exclusion),
+        };
+        let halved =
+            (0..cell.len()).any(|j| self.can_split(cell, j) && span(common[j]) < 0.3 * span(cell[j]));
+        let sequel =
+            if halved { Sequel::Again } else { Sequel::Split(self.axis_to_split(&common, Some(lane))) };
+        if contracts || (0..cell.len()).all(|j| !self.can_split(&common, j)) {
+            self.widen(Cell::from_slice(&common), Box::new(Trial { inner: common, widenings: 0, sequel }))
+        } else {
+            Fate::Unsettled(common, sequel)
+        }
+    }
+
+    fn widen(&self, mut cell: Cell, mut trial: Box<Trial>) -> Fate {
+        for (j, range) in cell.iter_mut().enumerate() {
+            let margin = 0.2 * span(*range) + 1e-14 * range.magnitude() + SMALLEST * self.sizes[j];
+            *range = range.hull(trial.inner[j]) + Interval::new(-margin, margin);
+        }
+        trial.widenings += 1;
+        Fate::Screen(cell, Aim::Verify(trial))
+    }
+
+    fn tighten(&self, root: Cell, image: Cell, basin: Box<Cell>, rounds: u8) -> Fate {
+        let Ok(common) = intersection(&root, image) else {
+            return Fate::Root(Isolated { tight: root, basin: *basin });
+        };
+        let floor = |j: usize| 4e-15 * common[j].magnitude() + SMALLEST * self.sizes[j];
+        let gains = |j: usize| span(common[j]) < 0.9 * span(root[j]) && span(common[j]) > floor(j);
+        if rounds < MAX_TIGHTENINGS && (0..root.len()).any(gains) {
+            Fate::Map(common, Aim::Tighten(basin, rounds + 1))
+        } else {
+            Fate::Root(Isolated { tight: common, basin: *basin })
+        }
+    }
+
+    fn tail_exclusion(&self, extent: usize, range: Interval) -> Option<Exclusion> {
+        let tail = self.problem.tail.as_ref().filter(|_| !range.contains(0.0))?;
+        let point = self.problem.point(self.extents[extent], &[Interval::point(1.0) / range]);
+        Exclusion::nonzero(tail.evaluator::<Interval>(()).run(&point))
     }
 
     fn can_split(&self, cell: &[Interval], axis: usize) -> bool {
@@ -274,9 +317,10 @@ fn span(range: Interval) -> f64 {
     (range.hi() - range.lo()).max(0.0)
 }
 
-fn intersection(cell: &[Interval], mut image: Cell) -> Option<Cell> {
-    for (new, old) in image.iter_mut().zip(cell) {
-        *new = old.intersect(*new)?;
+fn intersection(cell: &[Interval], mut image: Cell) -> Result<Cell, Exclusion> {
+    if let Some(exclusion) = Exclusion::disjoint(cell, &image) {
+        return Err(exclusion);
     }
-    Some(image)
+    image.iter_mut().zip(cell).for_each(|(new, old)| *new = old.intersect(*new).unwrap_or(*old));
+    Ok(image)
 }

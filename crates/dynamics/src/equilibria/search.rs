@@ -1,17 +1,18 @@
 //! The search for equilibria: prepared once for a box of parameters, then run at any point of it.
 
-use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use bifurc_algebra::Interval;
 use rayon::prelude::*;
 
+use super::certify::Root;
 use super::elimination::Method;
-use super::multistart::{multistart, spread};
-use super::newton::Newton;
-use super::plan::{Found, Plan};
+use super::explore::{Explored, Explorer};
+use super::multistart::spread;
+use super::plan::Plan;
 use super::problem::Problem;
 use super::structure::MAX_UNKNOWNS;
+use super::tally::Found;
 use super::{Equilibria, Gap};
 use crate::VectorField;
 
@@ -36,6 +37,13 @@ impl Effort {
 
 /// The budget of a first try, and of a search that cannot be complete anyway.
 const QUICK_WORK: usize = 300_000;
+
+/// The starts from which a complete list is checked, for one variable.
+const CHECK_STARTS: usize = 24;
+
+/// So many points without a certificate get an interval search of their own, within this share of their size.
+const LOCAL_SEARCHES: usize = 8;
+const NEIGHBOURHOOD: f64 = 1e-3;
 
 /// At most this many searches share their queues. It is fixed, so that results do not depend on the threads.
 const TOGETHER: usize = 16;
@@ -72,13 +80,12 @@ impl TurningPoints<'_> {
         // A sweep has one line, and no others that would cross an isola of it.
         let is_sweep = field.system().varied.len() == 1 && !self.search.is_heuristic();
         let work = if is_sweep { SWEEP_WORK / self.problems.len().max(4) } else { 0 };
-        let found = plan.turning_points(
+        plan.turning_points(
             field,
             &self.problems,
             &extents.iter().map(Vec::as_slice).collect::<Vec<_>>(),
             work,
-        );
-        found.into_iter().map(|found| found.roots.into_iter().map(|root| root.0).collect()).collect()
+        )
     }
 }
 
@@ -129,12 +136,20 @@ impl<'a> Search<'a> {
                 |place: &Vec<f64>| extent(self.field, &place.iter().map(|&p| [p, p]).collect::<Vec<_>>());
             let extents: Vec<_> = places.iter().map(extent).collect();
             let extents: Vec<&[Interval]> = extents.iter().map(Vec::as_slice).collect();
-            let mut quick =
-                self.plan.as_ref().map(|plan| plan.run(self.field, &extents, QUICK_WORK)).unwrap_or_default();
+            let mut quick = self
+                .plan
+                .as_ref()
+                .map(|plan| plan.run(self.field, &extents, QUICK_WORK, effort))
+                .unwrap_or_default();
             quick.resize_with(places.len(), Found::default);
             let is_settled = self.gap.is_none() && quick.iter().all(|found| found.gap.is_none());
             let finish = |(index, quick): (usize, Found)| {
-                let result = self.finish(&places[index], self.prove(quick, extents[index], effort), effort);
+                let result = self.finish(
+                    &places[index],
+                    extents[index],
+                    self.prove(quick, extents[index], effort),
+                    effort,
+                );
                 done();
                 result
             };
@@ -145,41 +160,74 @@ impl<'a> Search<'a> {
         places.par_chunks(together).flat_map_iter(search).collect()
     }
 
-    /// Drops repeated roots, and goes on in floating point where intervals left a gap.
-    fn finish(&self, parameters: &[f64], found: Found, effort: Effort) -> Equilibria {
-        let mut result = Equilibria { gap: self.gap.clone().or(found.gap), ..Equilibria::default() };
-        let mut rates = self.field.rates().evaluator::<f64>(());
-        let mut enclosures: Vec<&[Interval]> = Vec::new();
-        for (point, enclosure) in &found.roots {
-            let overlaps =
-                |other: &&[Interval]| other.iter().zip(enclosure).all(|(a, &b)| a.intersect(b).is_some());
-            if !enclosures.iter().any(overlaps) && rates.run(point).iter().all(|rate| rate.is_finite()) {
-                enclosures.push(enclosure);
-                result.points.push(point.clone());
-            }
+    /// Goes on in floating point where intervals have left a gap. Where they have left none, a result of its own
+    /// must withstand an attempt to refute that.
+    pub(super) fn finish(
+        &self,
+        parameters: &[f64],
+        extent: &[Interval],
+        mut found: Found,
+        effort: Effort,
+    ) -> Equilibria {
+        let n = self.field.dimension().max(1);
+        let explorer = || {
+            let anchor = self.anchor(parameters, &self.field.domain().bounds(parameters));
+            Explorer::new(self.field, extent, &self.sizes, anchor, effort)
+        };
+        found.gap = self.gap.clone().or(found.gap);
+        if found.gap.is_none()
+            && effort == Effort::Thorough
+            && let Some(missed) = explorer().refute(&found.roots, (CHECK_STARTS / n).max(1))
+        {
+            found.gap = Some(Gap::Conflict(missed.point.clone()));
+            found.roots.push(missed);
         }
-        if result.gap.is_some() {
-            let starts = if self.gap == Some(Gap::Local) {
-                1
-            } else {
-                effort.budget().1.min(1 + 4000 / self.field.dimension().max(1))
+        let Some(gap) = found.gap.take() else { return Equilibria::new(found.roots, Vec::new(), None, None) };
+        let starts = if gap == Gap::Local { 1 } else { effort.budget().1.min(1 + 4000 / n) };
+        let Explored { mut certified, mut uncertified, continuum } = explorer().explore(found, starts);
+        let mut tries = 0..if effort == Effort::Thorough { LOCAL_SEARCHES } else { 0 };
+        uncertified.retain(|point| {
+            let Some(mut roots) = tries.next().and_then(|_| self.all_around(point, extent)) else {
+                return true;
             };
-            self.explore(parameters, found.probes, starts, &mut result);
+            roots.retain(|root| root.is_apart_from(&certified));
+            certified.extend(roots);
+            false
+        });
+        let gap = if continuum.is_some() { Gap::Continuum } else { gap };
+        Equilibria::new(certified, uncertified, continuum, Some(gap))
+    }
+
+    /// All equilibria close to `point`, if intervals settle that: where rates only nearly balance, there is none.
+    fn all_around(&self, point: &[f64], extent: &[Interval]) -> Option<Vec<Root>> {
+        let mut around = extent.to_vec();
+        for (i, range) in around.iter_mut().enumerate().take(self.field.dimension()) {
+            let reach = NEIGHBOURHOOD * (point[i].abs() + NEIGHBOURHOOD * self.sizes[i]);
+            *range = range.intersect(Interval::new(point[i] - reach, point[i] + reach))?;
         }
-        result.points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-        result
+        self.plan.as_ref()?;
+        [Method::AsWritten, Method::Expanded].into_iter().find_map(|method| {
+            let plan = Plan::new(self.field, &around, &self.sizes, method);
+            let found = plan.run(self.field, &[&around], QUICK_WORK, Effort::Thorough).pop()?;
+            found.gap.is_none().then_some(found.roots)
+        })
     }
 
     /// Where a brief search as written has `found` a gap, tries the equations multiplied out, and then both
     /// with all the work.
     fn prove(&self, mut found: Found, extent: &[Interval], effort: Effort) -> Found {
-        let Some(plan) = self.plan.as_ref().filter(|_| found.gap.is_some() && self.gap.is_none()) else {
+        let is_open = |found: &Found| !matches!(found.gap, None | Some(Gap::Conflict(_)));
+        let Some(plan) = self.plan.as_ref().filter(|_| is_open(&found) && self.gap.is_none()) else {
             return found;
         };
-        let run = |plan: &Plan, work: usize| plan.run(self.field, &[extent], work).pop().unwrap_or_default();
+        // A search that gives no account of itself has proved nothing.
+        let run = |plan: &Plan, work: usize| {
+            plan.run(self.field, &[extent], work, effort)
+                .pop()
+                .unwrap_or(Found { gap: Some(Gap::Budget), ..Found::default() })
+        };
         let expanded =
             self.expanded.get_or_init(|| Plan::new(self.field, &self.extent, &self.sizes, Method::Expanded));
-        let mut newton = Newton::new(self.field, &self.sizes);
         let mut second = run(expanded, QUICK_WORK);
         if second.gap.is_some() && found.gap == Some(Gap::Budget) {
             found = run(plan, effort.budget().0);
@@ -187,12 +235,14 @@ impl<'a> Search<'a> {
         if found.gap.is_some() && second.gap == Some(Gap::Budget) {
             second = run(expanded, effort.budget().0 / 2);
         }
-        // A numerator also vanishes where the equation is 0/0, and only an exact 0/0 is sure to be dropped.
-        let mut rates = self.field.rates().evaluator::<f64>(());
-        let is_settled = |(point, _): &(Vec<f64>, _)| {
-            newton.is_root(point) || rates.run(point).iter().any(|rate| !rate.is_finite())
-        };
-        if second.gap.is_none() && second.roots.iter().all(is_settled) { second } else { found }
+        if second.gap.is_none() {
+            return second;
+        }
+        if found.gap.is_some() {
+            second.roots.retain(|root| root.is_apart_from(&found.roots));
+            found.roots.extend(second.roots);
+        }
+        found
     }
 
     /// If the field is finite at none of many states: an equation that is not, one of them, and its value there.
@@ -226,35 +276,6 @@ impl<'a> Search<'a> {
                 .iter()
                 .flat_map(|plan| plan.turning_problems(self.field, &self.extent, free))
                 .collect(),
-        }
-    }
-
-    /// Adds what floating point finds where intervals could not decide, and looks for a continuum.
-    fn explore(&self, parameters: &[f64], probes: Vec<Vec<f64>>, starts: usize, result: &mut Equilibria) {
-        let mut newton = Newton::new(self.field, &self.sizes);
-        let (bounds, proved) = (self.field.domain().bounds(parameters), result.points.len());
-        let mut roots = std::mem::take(&mut result.points);
-        for probe in probes {
-            let root = newton.solve(probe.clone(), &[]).or_else(|| newton.project(probe));
-            roots.extend(root.filter(|root| roots.iter().all(|other| newton.distance(other, root) > 1e-6)));
-        }
-        let anchor = self.anchor(parameters, &bounds);
-        multistart(&mut newton, &anchor, (&bounds, &self.sizes), starts, &mut roots);
-        if roots.is_empty() {
-            roots.extend(newton.project(anchor));
-        }
-        let inside = |point: &[f64]| self.field.domain().contains(point, &self.sizes);
-        for (index, root) in roots.into_iter().enumerate().filter(|(_, root)| inside(root)) {
-            if newton.lies_on_continuum(&root, inside) {
-                // The point with the fewest zeros shows best where the continuum lies.
-                let zeros = |point: &Vec<f64>| point.iter().filter(|&&x| x == 0.0).count();
-                result.continuum = result.continuum.take().into_iter().chain([root]).min_by_key(zeros);
-            } else if index < proved || !result.points.iter().any(|other| newton.is_same_root(other, &root)) {
-                result.points.push(root);
-            }
-        }
-        if result.continuum.is_some() {
-            result.gap = Some(Gap::Continuum);
         }
     }
 }

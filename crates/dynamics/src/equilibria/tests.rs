@@ -6,7 +6,8 @@ use bifurc_model::Model;
 use super::elimination::Case;
 use super::problem::Problem;
 use super::prune::Pruner;
-use super::{Effort, Search};
+use super::tally::Found;
+use super::{Effort, Gap, Search};
 use crate::VectorField;
 
 /// A circle and a hyperbola, which meet where `x ± y` are the roots of `5 ± 2p`.
@@ -57,6 +58,28 @@ fn each_search_has_its_own_budget_of_boxes() {
     let short = run(20);
     assert!(short[0].out_of_budget && short[0].boxes == 20 && !short[1].out_of_budget);
     // What was not examined is still listed, so every root lies in some box.
-    let boxes = || short[0].undecided.iter().chain(&short[0].roots);
+    let boxes = || short[0].undecided.iter().chain(short[0].roots.iter().map(|root| &root.tight));
     assert!(boxes().any(|cell| cell[0].contains(-2.0) && cell[1].contains(-1.0)));
+}
+
+#[test]
+fn a_list_that_lacks_an_equilibrium_is_refuted() {
+    // Inside, at a corner where the field has no slope, and on a face.
+    for (equations, missed) in [
+        (r#""x": "x^2 - 2", "y": "x*y - 1""#, [2_f64.sqrt(), 0.5_f64.sqrt()]),
+        (r#""x": "sqrt(3 - x)*(1 + y)", "y": "(y - 0.1)^2""#, [3.0, 0.1]),
+        (r#""x": "x*(1 + y^2)", "y": "exp(y) - 2 - x""#, [0.0, 2_f64.ln()]),
+    ] {
+        let spec =
+            format!(r#"Model(equations: {{ {equations} }}, domain: {{ "x": (0, 3), "y": (0.1, 1) }})"#);
+        let field = VectorField::new(Model::from_text("model.ron", &spec).unwrap().system(&[]).unwrap());
+        let extent = [Interval::new(0.0, 3.0), Interval::new(0.1_f64.next_down(), 1.0)];
+        let found = Search::new(&field, &[], false).finish(&[], &extent, Found::default(), Effort::Thorough);
+        let Some(Gap::Conflict(point)) = found.gap else { panic!("{equations}: {found:?}") };
+        assert!(
+            point.iter().zip(missed).all(|(x, known)| (x - known).abs() < 1e-12),
+            "{equations}: {point:?}"
+        );
+        assert_eq!(found.points, [point]);
+    }
 }

@@ -5,16 +5,21 @@
 mod domain;
 mod lanes;
 mod linearizer;
+mod terms;
+mod unreduced;
 
 use std::sync::OnceLock;
 
-use bifurc_algebra::Function;
+use bifurc_algebra::{Function, Interval};
 use bifurc_expr::{Expr, ExprMap, Form, Graph, Node, Tape};
 use bifurc_model::System;
 
 pub use domain::{Domain, Face};
 pub use lanes::LaneLinearizer;
 pub use linearizer::Linearizer;
+pub use terms::Inspector;
+use terms::Terms;
+pub use unreduced::UnreducedEvaluator;
 
 use crate::linalg::Pattern;
 
@@ -22,6 +27,7 @@ pub struct VectorField {
     system: System,
     symbols: Vec<Expr>,
     equations: Vec<Expr>,
+    unreduced_equations: Vec<Expr>,
     pattern: Pattern,
     /// `f`, then the Jacobian in the order of `pattern`, then `∂f/∂p` parameter by parameter.
     linear: Tape,
@@ -29,6 +35,8 @@ pub struct VectorField {
     /// Whether some term has a kink or a branch point, such as `abs(x)` or `x^1.5`.
     rough: bool,
     rates: OnceLock<Tape>,
+    unreduced_rates: OnceLock<Tape>,
+    terms: OnceLock<Terms>,
     whole_state: OnceLock<Tape>,
     definitions: OnceLock<Tape>,
     lift: OnceLock<Form>,
@@ -45,7 +53,9 @@ impl VectorField {
             system.state.iter().copied().chain(system.varied.iter().map(|varied| varied.symbol)).collect();
         let domain = Domain::new(&mut system, &symbols);
         let mut graph = std::mem::take(&mut system.graph);
-        let equations = system.stabilise(&mut graph, &system.rates);
+        let mut equations =
+            system.stabilise(&mut graph, &[&system.rates[..], &system.unreduced.rates].concat());
+        let unreduced_equations = equations.split_off(n);
         system.graph = graph;
         let graph = &mut system.graph;
         let mut outputs = equations.clone();
@@ -65,7 +75,11 @@ impl VectorField {
         let rough = graph.reachable(&system.rates).into_iter().any(|expr| {
             matches!(
                 graph.node(expr),
-                Node::Pow(..) | Node::Call(Function::Sqrt | Function::Log | Function::Abs, _)
+                Node::Pow(..)
+                    | Node::Call(
+                        Function::Sqrt | Function::Log | Function::Abs | Function::Asin | Function::Acos,
+                        _
+                    )
             )
         });
         Self {
@@ -75,9 +89,12 @@ impl VectorField {
             system,
             symbols,
             equations,
+            unreduced_equations,
             domain,
             rough,
             rates: OnceLock::new(),
+            unreduced_rates: OnceLock::new(),
+            terms: OnceLock::new(),
             whole_state: OnceLock::new(),
             definitions: OnceLock::new(),
             lift: OnceLock::new(),
@@ -107,6 +124,24 @@ impl VectorField {
         &self.equations
     }
 
+    /// The same for all the model's variables, in the symbols of [`System::unreduced`].
+    pub fn unreduced_equations(&self) -> &[Expr] {
+        &self.unreduced_equations
+    }
+
+    /// Whether the rates are smooth wherever they are defined.
+    pub fn is_smooth(&self) -> bool {
+        !self.rough
+    }
+
+    /// Whether the rates lack a slope within rounding of `point`, though doubles may give one there.
+    pub fn has_kink_at(&self, point: &[f64]) -> bool {
+        self.rough && Inspector::new(self).smoothness(point, |_| 0.0, |_| false) <= 1.0 && {
+            let around: Vec<Interval> = point.iter().map(|&x| blurred(x)).collect();
+            !self.linear.evaluator(()).run(&around).iter().all(|value| value.is_continuous())
+        }
+    }
+
     /// Where the Jacobian by the state can be other than zero.
     pub fn pattern(&self) -> &Pattern {
         &self.pattern
@@ -124,6 +159,17 @@ impl VectorField {
     /// Gives `f` alone.
     pub fn rates(&self) -> &Tape {
         self.rates.get_or_init(|| self.compile(&self.equations))
+    }
+
+    /// Takes all the model's variables, then the varied parameters.
+    fn unreduced_rates(&self) -> &Tape {
+        let inputs = || [&self.system.unreduced.state, &self.symbols[self.dimension()..]].concat();
+        self.unreduced_rates
+            .get_or_init(|| Tape::new(&self.system.graph, &inputs(), &self.unreduced_equations))
+    }
+
+    fn terms(&self) -> &Terms {
+        self.terms.get_or_init(|| Terms::new(&self.system.graph, &self.symbols, &self.equations))
     }
 
     /// Gives all the model's variables, the dropped ones too.
@@ -225,6 +271,11 @@ impl VectorField {
         }
         Form::new(&mut graph, &self.symbols, &arguments, &outputs)
     }
+}
+
+/// The numbers that may have been rounded to `x`.
+pub(crate) fn blurred(x: f64) -> Interval {
+    Interval::point(x) * Interval::new(1.0 - 1e-15, 1.0 + 1e-15)
 }
 
 fn new_symbols(graph: &mut Graph, argument: usize, count: usize) -> Vec<Expr> {

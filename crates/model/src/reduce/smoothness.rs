@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 
-use bifurc_algebra::Function;
 use bifurc_expr::{Expr, Node};
 use rustc_hash::FxHashMap;
 
@@ -28,10 +27,6 @@ const SWITCH_WORDS: [&str; 14] = [
     "not",
 ];
 
-pub(super) fn is_switch(node: Node) -> bool {
-    matches!(node, Node::Switch(..) | Node::Select(..) | Node::Call(Function::Floor, _))
-}
-
 impl Model {
     pub(super) fn check_smooth(&self, system: &System) -> Result<(), Error> {
         let nodes = system.graph.reachable(&system.rates);
@@ -51,7 +46,7 @@ impl Model {
                 .because(Cause::NotAutonomous)
                 .help(help));
         }
-        if let Some((owner, place)) = culprit(&|expr| is_switch(system.graph.node(expr))) {
+        if let Some((owner, place)) = culprit(&|expr| system.graph.node(expr).is_switch()) {
             let word = self.find_word(place, &SWITCH_WORDS);
             let name = word.as_ref().map_or(String::new(), |word| format!(" (`{}`)", word.text()));
             let message = format!("{owner} has a switch{name}, and only smooth equations can be analysed");

@@ -94,6 +94,12 @@ codes! {
         OptionIgnored = "option_ignored",
         /// Equilibria form a continuum, on which bifurcations are not sought.
         Continuum = "continuum",
+        /// The rates balance within rounding, but no equilibrium was proved to be there.
+        Uncertified = "uncertified",
+        /// A check on the equations as written contradicts the search for equilibria.
+        SearchConflict = "search_conflict",
+        /// The equations are not smooth enough here for a coefficient to exist.
+        TooRough = "too_rough",
         /// A curve or family is known to pass a point, and is missing.
         CurveNotStarted = "curve_not_started",
         /// The search lost a curve, so others beyond it may be missing.

@@ -44,6 +44,9 @@ pub struct Equilibrium {
     /// Such as `stable focus` or `saddle 2-2`. In JSON, `type`.
     #[serde(rename = "type")]
     pub type_name: String,
+    /// Whether it is proved that the model's own equations have a root within rounding of `state`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certified: Option<bool>,
     /// What may be missing or wrong here, in whole sentences.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
