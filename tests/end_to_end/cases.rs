@@ -26,23 +26,29 @@ cases! {
         bautin_form, biocontrol, ruan_wang_bautin, ruan_wang, varicella, xiao_ruan,
     ]
     equilibria: [
-        backward_bifurcation, biocontrol, bykov, conserved, general_powers, hodgkin_huxley, isola, lorenz63,
-        lorenz84_extended, morris_lecar, rossler, seciar, simplex, varicella, xiao_ruan,
+        backward_bifurcation, biocontrol, bykov, conserved, floor_of_log, general_powers, hodgkin_huxley,
+        isola, lorenz63, lorenz84_extended, michaelis_pole, morris_lecar, narrow_spike,
+        pole_is_no_equilibrium, root_at_edge_of_sqrt, rossler, seciar, simplex, softplus_overflow, steep_gate,
+        varicella, wide_enclosure, xiao_ruan, zero_over_zero,
     ]
     sweep: [
         backward_bifurcation, bykov, conserved, hodgkin_huxley, isola, leprosy, lorenz63, lorenz84_extended,
-        morris_lecar, rossler, ruan_wang_bautin, ruan_wang, simplex, varicella, xiao_ruan,
+        michaelis_pole, morris_lecar, reactor, rossler, ruan_wang, ruan_wang_bautin, simplex, steep_gate,
+        varicella, xiao_ruan,
     ]
     plane: [
-        bautin_form, bykov, general_powers, isola, lorenz84_extended, morris_lecar, ruan_wang_bautin,
-        ruan_wang, xiao_ruan,
+        bautin_form, bykov, general_powers, isola, lorenz84_extended, morris_lecar, reactor, ruan_wang,
+        ruan_wang_bautin, xiao_ruan,
     ]
     exact: [
-        leprosy, ruan_wang, seciar, varicella, xiao_ruan,
+        floor_of_log, leprosy, ruan_wang, seciar, varicella, xiao_ruan,
+    ]
+    simulate: [
+        two_exponentials,
     ]
     cycles: [
-        bautin_form, bykov, conserved, hodgkin_huxley, lorenz63, lorenz84_extended, morris_lecar, rossler,
-        ruan_wang, varicella,
+        bautin_form, bykov, conserved, hodgkin_huxley, lorenz63, lorenz84_extended, morris_lecar, reactor,
+        rossler, ruan_wang, varicella,
     ]
 }
 

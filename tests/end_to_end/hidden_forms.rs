@@ -1,6 +1,7 @@
 //! A normal form behind a random change of coordinates, with stable directions and bad scaling added, must
 //! give back its point and the signs that no such change alters.
 
+use crate::program::Sandbox;
 use bifurc::Model;
 use bifurc::outcome::{Special, SpecialKind};
 use proptest::array::{uniform2, uniform3};
@@ -132,4 +133,48 @@ proptest! {
         disguise.check(bautin)?;
         prop_assert!(bautin.point.l2.unwrap() * sign > 0.0);
     }
+}
+
+/// The one Hopf point of `x'' + c x' + x = force`, with `extra` equations.
+fn hopf_point(force: &str, extra: &str) -> serde_json::Value {
+    let spec = format!(
+        r#"Model(parameters: {{ "c": 0.1 }}, ranges: {{ "c": (-0.1, 0.13) }}, domain: {{ "x": (-2, 2), "v": (-2, 2) }},
+            equations: {{ "x": "v", "v": "-x - c*v + {force}", {extra} }})"#
+    );
+    let result = Sandbox::with_spec(&spec).json("sweep model.ron --vary c");
+    crate::check::of_kind(&result["special"], "hopf").next().unwrap().clone()
+}
+
+#[test]
+fn a_coefficient_is_given_only_where_no_kink_outweighs_it() {
+    for force in ["v^3 - v*abs(v)", "v^3 - v^2*abs(v)", "v^3 - v*(x^2 + v^2)^0.75"] {
+        let hopf = hopf_point(force, "");
+        assert!(hopf["l1"].is_null() && hopf["type"].is_null(), "{force}: {hopf}");
+        assert_eq!(hopf["warning_codes"], serde_json::json!(["too_rough"]), "{force}");
+    }
+    // The cubic term alone gives l1 = 3/4: the kink is of higher order, elsewhere, or in a variable at rest.
+    for (force, extra) in
+        [("v^3 - v^3*abs(v)", ""), ("v^3 + abs(x + 3) - x - 3", ""), ("v^3 + z*abs(z)", r#""z": "-z""#)]
+    {
+        let hopf = hopf_point(force, extra);
+        assert!((hopf["l1"].as_f64().unwrap_or(0.0) - 0.75).abs() < 1e-9, "{force}: {hopf}");
+    }
+}
+
+#[test]
+fn each_equilibrium_says_whether_it_is_certified() {
+    let list = |equations: &str| {
+        let spec = format!(r#"Model(equations: {{ {equations} }}, initial: {{ "x": 1 }})"#);
+        Sandbox::with_spec(&spec).json("equilibria model.ron --domain x=0:2")["equilibria"].clone()
+    };
+    // A double root that no algebra here can factor, at pi/2.
+    let touching = list(r#""x": "sin(x) - 1""#);
+    assert!(
+        touching[0]["certified"] == false && touching[0]["warning_codes"][0] == "uncertified",
+        "{touching}"
+    );
+    let edge = list(r#""x": "sqrt(2 - x^2)""#);
+    assert!(edge[0]["certified"] == true && edge[0]["eigenvalues"].is_null(), "{edge}");
+    let tiny = list(r#""x": "1e-40 - sin(x)""#);
+    assert!((tiny[0]["state"]["x"].as_f64().unwrap() / 1e-40 - 1.0).abs() < 1e-10, "{tiny}");
 }

@@ -1,14 +1,17 @@
 //! From the engine's points and curves to the result types.
 
+mod rough;
+
 use bifurc_algebra::{LANES, Lanes};
 use bifurc_dynamics::equilibria::{Eigenvalues, Standing};
 use bifurc_dynamics::special::CurvePoint;
 use bifurc_dynamics::{self as dynamics, Diagram, Kind, VectorField};
 use bifurc_expr::Evaluator;
 use bifurc_report::number::{BRIEF, assignments, number};
-use bifurc_report::{Border, Curve, CurveKind, End, Equilibrium, Names, Outcome, Point, Values};
+use bifurc_report::{Border, Code, Curve, CurveKind, End, Equilibrium, Names, Outcome, Point, Values};
 
 use super::meaning::special;
+use rough::{Censor, warning};
 
 /// With more definitions than this, points carry only the one that `--y` names.
 const MAX_DEFINITIONS: usize = 24;
@@ -138,16 +141,28 @@ impl<'a> Converter<'a> {
     }
 
     pub fn curve(&mut self, curve: &dynamics::Curve) -> Curve {
-        let mut points = Vec::with_capacity(curve.points.len());
+        let (mut points, mut censor) = (Vec::with_capacity(curve.points.len()), Censor::new(self.field));
+        let mut withheld = Vec::new();
         for together in curve.points.chunks(LANES) {
             self.evaluate(|lane| &together[lane.min(together.len() - 1)].point);
             for (lane, at) in together.iter().enumerate() {
                 let point = points.push_mut(Point::default());
                 self.write_place(lane, point);
-                self.write_figures(at, point);
+                match censor.as_mut().filter(|_| curve.kind != Kind::Equilibrium) {
+                    Some(censor) => {
+                        let mut at = at.clone();
+                        withheld.extend(censor.point(&mut at));
+                        self.write_figures(&at, point);
+                    }
+                    None => self.write_figures(at, point),
+                }
             }
         }
         let mut converted = Curve::new(curve_kind(curve.kind), curve.ends.map(end), points);
+        if let Some(&first) = withheld.first() {
+            let place = format!("at {} of the {} points of this curve", withheld.len(), curve.points.len());
+            converted.warn(Code::TooRough, warning(first, &place));
+        }
         for (side, at) in [converted.points.first(), converted.points.last()].into_iter().enumerate() {
             if let (dynamics::End::Domain(face), Some(at)) = (curve.ends[side], at) {
                 let coordinate = self.field.domain().faces()[face].coordinate;
@@ -168,7 +183,17 @@ impl<'a> Converter<'a> {
                 outcome.curves.push(self.curve(curve));
             }
         }
-        outcome.special.extend(diagram.special.iter().map(|found| special(found, self.point(&found.at))));
+        let mut censor = Censor::new(self.field);
+        for found in &diagram.special {
+            let censored =
+                censor.as_mut().map_or_else(|| Some((found.clone(), None)), |censor| censor.special(found));
+            if let Some((found, withheld)) = censored {
+                let converted = outcome.special.push_mut(special(&found, self.point(&found.at)));
+                withheld
+                    .into_iter()
+                    .for_each(|withheld| converted.warn(Code::TooRough, warning(withheld, "here")));
+            }
+        }
         outcome.label_special_points();
     }
 }

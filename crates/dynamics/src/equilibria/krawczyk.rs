@@ -1,5 +1,5 @@
 //! The interval tests of a box, on eight boxes at once (Neumaier, *Interval Methods for Systems of
-//! Equations*, chapter 5).
+//! Equations*, 1990).
 
 use bifurc_algebra::{
     Ball, Field, Interval, LANES, LaneInterval, LaneLu, Lanes, Mask, Real, Truth, vectorized,

@@ -34,6 +34,7 @@ use std::cmp::Ordering;
 
 pub use certify::MAX_CERTIFIED;
 use certify::Root;
+pub use newton::correct;
 pub(crate) use newton::lies_on_continuum;
 pub use search::{Effort, Search};
 pub use stability::Eigenvalues;

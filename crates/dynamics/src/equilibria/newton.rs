@@ -16,6 +16,11 @@ pub(crate) fn lies_on_continuum(space: &Space, point: &[f64]) -> bool {
     Newton::new(space.field, &sizes).lies_on_continuum(&point[..space.width()], |_| true)
 }
 
+/// The equilibrium that Newton's method reaches from `point`, given a guess at the size of each variable.
+pub fn correct(field: &VectorField, sizes: &[f64], point: &[f64]) -> Option<Vec<f64>> {
+    Newton::new(field, sizes).solve(point.to_vec(), &[])
+}
+
 pub(super) struct Newton<'a> {
     field: &'a VectorField,
     linear: Linearizer<'a>,

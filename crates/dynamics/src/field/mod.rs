@@ -5,6 +5,7 @@
 mod domain;
 mod lanes;
 mod linearizer;
+mod smoothness;
 mod terms;
 mod unreduced;
 
@@ -17,6 +18,7 @@ use bifurc_model::System;
 pub use domain::{Domain, Face};
 pub use lanes::LaneLinearizer;
 pub use linearizer::Linearizer;
+pub use smoothness::Smoothness;
 pub use terms::Inspector;
 use terms::Terms;
 pub use unreduced::UnreducedEvaluator;
@@ -127,11 +129,6 @@ impl VectorField {
     /// The same for all the model's variables, in the symbols of [`System::unreduced`].
     pub fn unreduced_equations(&self) -> &[Expr] {
         &self.unreduced_equations
-    }
-
-    /// Whether the rates are smooth wherever they are defined.
-    pub fn is_smooth(&self) -> bool {
-        !self.rough
     }
 
     /// Whether the rates lack a slope within rounding of `point`, though doubles may give one there.

@@ -1,4 +1,5 @@
-//! Eight solutions of a smooth autonomous system, one to a lane, by the explicit pair of Tsitouras (2011).
+//! Eight solutions of a smooth autonomous system, one to a lane, by the explicit pair of Tsitouras
+//! (Computers & Mathematics with Applications 62, 2011, 770-775).
 //!
 //! A search by simulation follows dozens of solutions of a few equations, where a general solver spends nine
 //! tenths of its time outside the arithmetic. Each lane has its own steps, and does not depend on the others.
@@ -108,8 +109,9 @@ impl<'a> Ensemble<'a> {
         }
     }
 
-    /// The mean square of the error over its tolerance, and Shampine's test for stiffness (Hairer and Wanner,
-    /// *Solving Ordinary Differential Equations II*, section IV.2). Errors are relative to each variable's size.
+    /// The mean square of the error over its tolerance, and whether stability limits the step. The last two
+    /// stages are at the same time, so their rates differ by about the Jacobian's largest eigenvalue times the
+    /// difference of their states. Errors are relative to each variable's size.
     #[inline(always)]
     fn judge(&self) -> (Lanes, Mask) {
         let n = self.state.len();
