@@ -108,8 +108,9 @@ fn cycles_close_under_the_integrator() {
     }
 }
 
-/// Amid chaos, the Lorenz equations have stable cycles for `r` from 99.52 to 100.795, which double their period
-/// at 99.98 (Franceschini, J. Stat. Phys. 22, 1980). No Hopf point leads to them.
+/// Amid chaos, the Lorenz equations have stable cycles for `r` up to 100.795, which double their period
+/// at 99.98. No Hopf point leads to them. Shooting on the plane `z = r - 1`, with the classical Runge-Kutta method
+/// and steps of 0.001, gives the multipliers 1 and -1 at 100.79497 and 99.97965.
 #[test]
 fn simulation_finds_a_window_of_stable_cycles_amid_chaos() {
     let spec = r#"parameters: { "r": 100.3 }, ranges: { "r": (99.8, 104) },

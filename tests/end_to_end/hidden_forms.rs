@@ -173,6 +173,7 @@ fn each_equilibrium_says_whether_it_is_certified() {
         touching[0]["certified"] == false && touching[0]["warning_codes"][0] == "uncertified",
         "{touching}"
     );
+    assert_eq!(touching[0]["type"], "non-hyperbolic");
     let edge = list(r#""x": "sqrt(2 - x^2)""#);
     assert!(edge[0]["certified"] == true && edge[0]["eigenvalues"].is_null(), "{edge}");
     let tiny = list(r#""x": "1e-40 - sin(x)""#);

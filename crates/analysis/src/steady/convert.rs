@@ -110,7 +110,7 @@ impl<'a> Converter<'a> {
 
     pub fn equilibrium(&mut self, point: &[f64]) -> Equilibrium {
         let place = self.place(point);
-        self.classified(point, place)
+        self.classified(place, Eigenvalues::at(self.field, point))
     }
 
     /// One that a search has found, with what that knows of it.
@@ -124,13 +124,29 @@ impl<'a> Converter<'a> {
             *rounded = precise.into();
         }
         self.write_place(0, &mut place);
-        let mut equilibrium = self.classified(point, place);
+        let eigenvalues = Eigenvalues::at(self.field, point).filter(|_| !self.field.has_kink_at(point));
+        let error = if standing.is_certified { 1e-14 } else { 1e-7 };
+        let mut equilibrium =
+            self.classified(place, eigenvalues.map(|all| self.with_sure_signs(all, point, error)));
         equilibrium.certified = Some(standing.is_certified);
         equilibrium
     }
 
-    fn classified(&self, point: &[f64], place: Point) -> Equilibrium {
-        let eigenvalues = Eigenvalues::at(self.field, point).filter(|_| !self.field.has_kink_at(point));
+    /// Without the least real part, if its sign turns within the relative `error` of the state, as at a double root.
+    fn with_sure_signs(&self, mut eigenvalues: Eigenvalues, point: &[f64], error: f64) -> Eigenvalues {
+        let differs = |factor: f64| {
+            let moved: Vec<f64> = point.iter().map(|x| x * factor).collect();
+            Eigenvalues::at(self.field, &moved)
+                .is_some_and(|other| other.unstable() != eigenvalues.unstable())
+        };
+        if !self.field.pattern().is_large() && [1.0 - error, 1.0 + error].into_iter().any(differs) {
+            let least = eigenvalues.0.iter().map(|value| value.re.abs()).fold(f64::INFINITY, f64::min);
+            eigenvalues.0.iter_mut().filter(|value| value.re.abs() == least).for_each(|value| value.re = 0.0);
+        }
+        eigenvalues
+    }
+
+    fn classified(&self, place: Point, eigenvalues: Option<Eigenvalues>) -> Equilibrium {
         let mut equilibrium = Equilibrium::new(place.state);
         equilibrium.definitions = place.definitions;
         equilibrium.eigenvalues = eigenvalues.as_ref().map(pairs);

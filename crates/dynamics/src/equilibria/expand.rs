@@ -45,8 +45,9 @@ pub(super) fn as_fraction(graph: &Graph, root: Expr, atoms: &mut Vec<Expr>) -> O
             Node::PowInt(a, exponent @ 1..=32) => of(a).powi(exponent),
             Node::PowInt(a, exponent @ -32..=-1) => of(a).inverse()?.powi(-exponent),
             _ => {
-                atoms.push(expr);
-                RationalFunction::variable(atoms.len() - 1)
+                let index = atoms.iter().position(|&atom| atom == expr).unwrap_or(atoms.len());
+                atoms.extend((index == atoms.len()).then_some(expr));
+                RationalFunction::variable(index)
             }
         };
         values.insert(expr, value);
