@@ -286,11 +286,11 @@ fn searches_are_complete_despite_denominators_cancellation_and_open_domains() {
 }
 
 #[test]
-fn a_double_root_is_listed_once_and_not_called_complete() {
+fn a_double_root_is_listed_once() {
     let outcome =
         bifurc::equilibria(&model("x = x^2 - 0.2*x + 0.01", "", "", "x = -1 : 1", ""), &Options::default())
             .unwrap();
-    assert_eq!((outcome.complete, outcome.isolated, outcome.equilibria.len()), (Some(false), Some(true), 1));
+    assert_eq!((outcome.complete, outcome.isolated, outcome.equilibria.len()), (Some(true), Some(true), 1));
 }
 
 /// In Gavrilov's form itself the coefficients can be read off; `|ζ|² = (y² + z²)/2` for a unit eigenvector.

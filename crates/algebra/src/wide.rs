@@ -27,11 +27,15 @@ fn is_plain<M: Mantissa>(value: M) -> bool {
     (1e-120..1e120).contains(&size(value))
 }
 
-/// `value · 2^power`. In halves, since a subnormal number needs a factor that is no double.
-fn shifted<M: Mantissa>(value: M, power: i64) -> M {
-    let factor =
-        |power: i64| M::exactly(if power < 0 { 0.5 } else { 2.0 }).powi(power.abs().min(4000) as i32);
-    if power == 0 { value } else { value * factor(power / 2) * factor(power - power / 2) }
+/// `value · 2^power`, in steps that are doubles. After three of them every double is zero or infinite.
+fn shifted<M: Mantissa>(mut value: M, power: i64) -> M {
+    const STEP: i64 = 1000;
+    let mut rest = power.clamp(-3 * STEP, 3 * STEP);
+    while rest != 0 {
+        let step = rest.clamp(-STEP, STEP);
+        (value, rest) = (value * M::exactly(f64::from_bits(((1023 + step) as u64) << 52)), rest - step);
+    }
+    value
 }
 
 impl<M: Mantissa> From<M> for Wide<M> {

@@ -3,10 +3,11 @@
 //! `BIFURC_PLANTED=20000 cargo test --test planted -- --nocapture` tries that many models, and prints the counts.
 
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::equilibria::{Effort, Search};
+use bifurc_dynamics::equilibria::{Effort, Equilibria, Gap, Search};
 use bifurc_model::Model;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
+use rayon::prelude::*;
 
 const MODELS: u64 = 300;
 /// The domain of `X`, if there is one, is from 0 to this.
@@ -144,18 +145,14 @@ struct Counts {
     uncertified: usize,
 }
 
-fn examine(planted: &Planted, counts: &mut Counts) -> Result<(), String> {
-    let model = Model::from_text("planted.ron", &planted.spec).map_err(|error| error.to_string())?;
-    let field = VectorField::new(model.system(&[]).map_err(|error| error.to_string())?);
-    let found = Search::new(&field, &[], false).at(&[], Effort::Thorough);
+fn examine(planted: &Planted, found: &Equilibria, counts: &mut Counts) -> Result<(), String> {
     let mut missing = planted.equilibria.clone();
-    for (point, standing) in found.points.iter().zip(&found.standings) {
-        let state = field.whole_state().evaluator::<f64>(()).run(point).to_vec();
+    for (state, standing) in found.points.iter().zip(&found.standings) {
         let tolerance = if standing.is_certified { 1e-9 } else { 1e-5 };
         let is_here = |known: &Vec<f64>| {
             known
                 .iter()
-                .zip(&state)
+                .zip(state)
                 .all(|(known, x)| (known - x).abs() <= tolerance * known.abs() + 1e-14 * planted.unit)
         };
         missing.remove(
@@ -163,13 +160,13 @@ fn examine(planted: &Planted, counts: &mut Counts) -> Result<(), String> {
         );
         counts.uncertified += usize::from(!standing.is_certified);
     }
-    counts.with_domain += usize::from(!field.domain().faces().is_empty());
+    counts.with_domain += usize::from(planted.spec.contains("domain"));
     counts.complete += usize::from(found.gap.is_none());
     (counts.planted, counts.listed) =
         (counts.planted + planted.equilibria.len(), counts.listed + found.points.len());
     match found.gap {
         None if !missing.is_empty() => Err(format!("complete without {missing:?}")),
-        Some(bifurc_dynamics::equilibria::Gap::Conflict(_)) => Err(format!("a conflict: {found:?}")),
+        Some(Gap::Conflict(_)) => Err(format!("a conflict: {found:?}")),
         _ if found.continuum.is_some() => Err(format!("a false continuum: {found:?}")),
         _ => Ok(()),
     }
@@ -179,9 +176,17 @@ fn examine(planted: &Planted, counts: &mut Counts) -> Result<(), String> {
 fn no_point_is_false_and_no_complete_list_lacks_one() {
     let models = std::env::var("BIFURC_PLANTED").map_or(MODELS, |count| count.parse().unwrap());
     let (mut counts, mut faults) = (Counts::default(), Vec::new());
-    for seed in 0..models {
+    let search = |seed| {
         let planted = plant(seed);
-        if let Err(fault) = examine(&planted, &mut counts) {
+        let model = Model::from_text("planted.ron", &planted.spec).unwrap();
+        let field = VectorField::new(model.system(&[]).unwrap());
+        let mut found = Search::new(&field, &[], false).at(&[], Effort::Thorough);
+        let mut whole = field.whole_state().evaluator::<f64>(());
+        found.points.iter_mut().for_each(|point| *point = whole.run(point).to_vec());
+        (seed, planted, found)
+    };
+    for (seed, planted, found) in (0..models).into_par_iter().map(search).collect::<Vec<_>>() {
+        if let Err(fault) = examine(&planted, &found, &mut counts) {
             faults.push(format!("seed {seed}: {fault}\n  {}\n", planted.spec));
         }
     }

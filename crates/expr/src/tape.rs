@@ -153,7 +153,13 @@ impl Tape {
     /// Registers for running this tape. Make one for each thread and reuse it: a run allocates nothing.
     pub fn evaluator<S: Scalar>(&self, precision: S::Precision) -> Evaluator<'_, S> {
         let (registers, alarm) = self.prepared(precision);
-        Evaluator { tape: self, registers, outputs: vec![S::integer(0); self.outputs.len()], alarm }
+        Evaluator {
+            tape: self,
+            registers,
+            outputs: vec![S::integer(0); self.outputs.len()],
+            alarm,
+            wide_runs: 0,
+        }
     }
 
     /// Registers that hold all that uses no input, and the alarm that computing it has raised.
@@ -222,6 +228,8 @@ pub struct Evaluator<'a, S = f64> {
     outputs: Vec<S>,
     /// As the constants leave it.
     alarm: S,
+    /// The runs that were repeated in wide numbers, which budgets must charge for.
+    pub wide_runs: usize,
 }
 
 impl<S: Scalar> Evaluator<'_, S> {
@@ -239,6 +247,7 @@ impl<S: Scalar> Evaluator<'_, S> {
         registers[..tape.inputs].clone_from_slice(tape.read(inputs));
         execute(&tape.instructions[tape.hoisted..], registers, &tape.outputs, outputs, &mut alarm);
         alarm.is_raised().then(|| {
+            self.wide_runs += 1;
             alarm.correct(*tape, tape.read(inputs), outputs);
             alarm
         })

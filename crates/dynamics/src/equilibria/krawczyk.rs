@@ -253,6 +253,10 @@ impl<'a> Tester<'a> {
         }
     }
 
+    pub fn wide_runs(&self) -> usize {
+        self.values.wide_runs + self.jacobian.as_ref().map_or(0, |jacobian| jacobian.wide_runs)
+    }
+
     /// The Jacobians of the last [`Self::krawczyk`], row by row.
     pub fn jacobian(&self) -> &[LaneInterval] {
         self.jacobian.as_ref().map_or(&[], Evaluator::outputs)

@@ -33,6 +33,8 @@ const NARROWEST: f64 = 1e-12;
 /// Nor is one this small relative to the whole extent, or a half-line that begins this far out.
 const SMALLEST: f64 = 1e-30;
 const FARTHEST: f64 = 1e15;
+/// A box on which doubles overflow counts as this many more.
+const WIDE_COST: usize = 12;
 const MAX_WIDENINGS: u8 = 4;
 const MAX_TIGHTENINGS: u8 = 60;
 
@@ -125,6 +127,8 @@ impl<'a> Pruner<'a> {
             let task = |lane: usize| &batch[lane.min(batch.len() - 1)];
             let places: [Place; LANES] =
                 std::array::from_fn(|lane| (task(lane).extent, &task(lane).cell[..]));
+            let (extents, count) = (places.map(|place| place.0), batch.len());
+            let wide_runs = self.tester.wide_runs();
             if maps {
                 let (mut tighten, mut resists) = (Mask::NONE, Mask::NONE);
                 for (lane, task) in batch.iter().enumerate() {
@@ -147,6 +151,9 @@ impl<'a> Pruner<'a> {
                         excluded.unwrap_or_else(|| self.after_screening(task, continuous[lane])),
                     );
                 }
+            }
+            if self.tester.wide_runs() > wide_runs {
+                extents[..count].iter().for_each(|&extent| self.found[extent].boxes += WIDE_COST);
             }
         }
         std::mem::take(&mut self.found)
