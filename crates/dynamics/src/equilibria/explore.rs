@@ -190,6 +190,9 @@ impl<'a> Explorer<'a> {
     }
 
     fn is_on_continuum(&mut self, point: &[f64]) -> bool {
-        self.newton.lies_on_continuum(point, |other| self.field.domain().contains(other, self.sizes))
+        self.newton.lies_on_continuum(point, |newton, other| {
+            self.field.domain().contains(other, self.sizes)
+                && (newton.balances(other) || newton.without_remnants(other).is_some())
+        })
     }
 }

@@ -13,7 +13,7 @@ const RANK_TOLERANCE: f64 = 1e-9;
 /// Whether the equilibrium `point` has others all along some direction.
 pub(crate) fn lies_on_continuum(space: &Space, point: &[f64]) -> bool {
     let sizes: Vec<f64> = (0..space.dimension()).map(|i| 100.0 * space.scale(i, 0.0)).collect();
-    Newton::new(space.field, &sizes).lies_on_continuum(&point[..space.width()], |_| true)
+    Newton::new(space.field, &sizes).lies_on_continuum(&point[..space.width()], |_, _| true)
 }
 
 /// The equilibrium that Newton's method reaches from `point`, given a guess at the size of each variable.
@@ -207,8 +207,8 @@ impl<'a> Newton<'a> {
         self.settle(point)
     }
 
-    /// Whether a root has others at a short distance along its kernel: the sign of a continuum.
-    pub fn lies_on_continuum(&mut self, root: &[f64], inside: impl Fn(&[f64]) -> bool) -> bool {
+    /// Whether a root has another that `counts` at a short distance along its kernel: the sign of a continuum.
+    pub fn lies_on_continuum(&mut self, root: &[f64], counts: impl Fn(&mut Self, &[f64]) -> bool) -> bool {
         let scales = self.scales(root, 1e-2);
         let svd = self
             .scaled(root, &scales)
@@ -224,7 +224,7 @@ impl<'a> Newton<'a> {
                     let along: f64 = (0..scales.len())
                         .map(|i| directions[(k, i)] * (other[i] - root[i]) / scales[i])
                         .sum();
-                    (along / reach - 1.0).abs() < 0.1 && inside(&other) && self.balances(&other)
+                    (along / reach - 1.0).abs() < 0.1 && counts(self, &other)
                 })
             })
         })
