@@ -56,7 +56,7 @@ fn two_stages_of_a_species_are_absent_together_and_come_in_together() {
     assert_eq!(all_ends(&result), [["hopf", "range"]]);
     assert!(list(&families(&result)[0]["points"]).all(|point| is_in_face(point) && point["unstable"] == 0));
     let result = staged(1.0, 2.0);
-    assert_eq!(all_ends(&result), [["domain", "range"], ["hopf", "range"]]);
+    assert_eq!(all_ends(&result), [["cycle_branch", "range"], ["hopf", "range"]]);
     assert_places(&result, "cycle_branch", "m", &[1.0], 1e-7);
 }
 
@@ -64,7 +64,7 @@ fn two_stages_of_a_species_are_absent_together_and_come_in_together() {
 fn a_variable_comes_in_where_its_mean_growth_turns_positive() {
     for swing in [0.5, 30.0] {
         let result = beside_circle("s - 1", swing, 0.0, "--at m=1.25");
-        assert_eq!(all_ends(&result), [["domain", "range"], ["hopf", "range"]]);
+        assert_eq!(all_ends(&result), [["cycle_branch", "range"], ["hopf", "range"]]);
         assert_places(&result, "cycle_branch", "m", &[1.0], 1e-8);
         assert_places(&result, "cycle_fold", "m", &[], 0.0);
         let mut found: Vec<_> = marks(&result).map(|mark| (is_in_face(mark), &mark["unstable"])).collect();

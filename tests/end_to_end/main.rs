@@ -10,6 +10,8 @@ mod codes;
 mod command_line;
 mod cycle_curves;
 mod cycle_faces;
+mod cycle_limits;
+mod cycle_planted;
 mod cycles;
 mod derive;
 mod digits;

@@ -2,11 +2,11 @@
 
 use bifurc_dynamics::VectorField;
 use bifurc_model::Varied;
-use bifurc_orbits::cycle::{Families, MAX_VARIABLES};
+use bifurc_orbits::cycle::MAX_VARIABLES;
 use bifurc_orbits::portrait::{LimitCycle, Role, Subject, Wish};
 use bifurc_report::{Axis, Command, Outcome, Path, PathKind, Portrait};
 
-use crate::cycles::{check_size, of_sweep};
+use crate::cycles::{check_size, search};
 use crate::model::refusal;
 use crate::simulate::completed;
 use crate::steady::Study;
@@ -121,8 +121,8 @@ fn cycles_of_families(model: &Model, options: &Options) -> Result<Vec<LimitCycle
     let survey = study.survey();
     let sweep = bifurc_dynamics::sweep(&survey, &study.layout);
     options.progress.report("Following cycles", 0, 0);
-    let families = Families::find(field, &of_sweep(&survey, &sweep, options.local), &[]);
-    Ok(families.cycles_at(field, 0, *value).iter().filter_map(|cycle| LimitCycle::of(cycle, field)).collect())
+    let cycles = search(&study, &survey).cycles_at(&sweep, *value);
+    Ok(cycles.iter().filter_map(|cycle| LimitCycle::of(cycle, field)).collect())
 }
 
 /// What the picture leaves out.

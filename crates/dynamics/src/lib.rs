@@ -21,7 +21,6 @@ mod sweep;
 mod tolerance;
 mod track;
 
-pub use bifurc_continuation as continuation;
 pub use diagram::{Curve, Diagram, Layout};
 pub use field::VectorField;
 pub use locus::Kind;

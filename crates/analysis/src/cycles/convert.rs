@@ -5,11 +5,9 @@ use std::f64::consts::TAU;
 use bifurc_algebra::Complex;
 use bifurc_dynamics::VectorField;
 use bifurc_dynamics::equilibria::Eigenvalues;
-use bifurc_orbits::cycle::{self, Cycle, Event, Families, Landmark, LandmarkKind, Loci};
+use bifurc_orbits::cycle::{self, Cycle, Event, Families, Loci, SingularityKind};
 use bifurc_report::number::{BRIEF, assignments, number};
-use bifurc_report::{
-    Code, Column, Curve, CurveKind, End, Names, Orbit, Outcome, Point, Special, SpecialKind, Values,
-};
+use bifurc_report::{Code, Column, Curve, CurveKind, End, Names, Orbit, Outcome, Point, Values};
 
 use super::meaning;
 use crate::steady::{Converter, Study};
@@ -26,6 +24,8 @@ pub(super) struct Presenter<'a> {
     /// The variables and the definitions that are shown, and the position of each among a cycle's extents.
     quantities: Names,
     positions: Vec<usize>,
+    /// The bifurcations so far. Two families pass through a branch point, and a loop repeats its first cycle.
+    listed: Vec<Cycle>,
 }
 
 impl<'a> Presenter<'a> {
@@ -34,41 +34,49 @@ impl<'a> Presenter<'a> {
         let definitions = converter.shown.iter().map(|&i| field.system().definitions[i].name.clone());
         let quantities = outcome.variables.iter().cloned().chain(definitions).collect();
         let positions = (0..count).chain(converter.shown.iter().map(|i| count + i)).collect();
-        Self { field, converter, outcome, quantities, positions }
+        Self { field, converter, outcome, quantities, positions, listed: Vec::new() }
     }
 
     /// Adds a curve with its special points.
     pub fn add_curve(&mut self, kind: CurveKind, curve: &cycle::Curve) {
-        let cycles: Vec<&Cycle> = curve.cycles().collect();
+        let cycles = &curve.cycles;
         let mut converted =
             Curve::new(kind, [End::Unknown; 2], cycles.iter().map(|cycle| self.point(kind, cycle)).collect());
-        for (index, (cycle, point)) in cycles.iter().zip(&converted.points).enumerate() {
-            // A loop repeats its first point.
-            let is_repeat = index + 1 == cycles.len() && *curve.ends()[1] == cycle::End::Closed;
-            if let Some(event) = cycle.event.filter(|_| !is_repeat) {
-                self.add_special(meaning::of_event(event, kind, point.clone()));
-            }
+        self.listed.retain(|cycle| cycle.event != Some(Event::Mark));
+        for (cycle, point) in cycles.iter().zip(&converted.points) {
+            self.add_special(kind, cycle, point);
         }
-        for (side, end) in curve.ends().into_iter().enumerate() {
-            let Some(&last) = [cycles.first(), cycles.last()][side] else { return };
+        for (side, end) in curve.ends.iter().enumerate() {
+            let Some(last) = [cycles.first(), cycles.last()][side] else { return };
             let point = self.point(kind, last);
+            if let (cycle::End::PeriodDoubling, Some(multipliers)) = (end, &last.multipliers) {
+                // Two turns of the period doubling have the multiplier 1.
+                let index = side * (converted.points.len() - 1);
+                converted.points[index].unstable = Some(multipliers.unstable(1));
+            }
             (converted.ends[side], converted.end_notes[side]) = self.end(end, &point);
             if let Some(limit) = self.limit(kind, end, point) {
                 converted.points.insert(side * converted.points.len(), limit);
             }
         }
-        if kind == CurveKind::Cycle {
-            converted.orbits = chosen(&cycles).map(|cycle| self.orbit(cycle)).collect();
+        for period in curve.tails.into_iter().flatten() {
+            let text = format!(
+                "Infinitely many bifurcations accumulate where the period becomes infinite. Those up to the period {} are listed.",
+                number(period, 4)
+            );
+            converted.warn(Code::WorkLimit, text);
         }
-        let unknown: Vec<&Cycle> = cycles
-            .into_iter()
-            .filter(|cycle| cycle.multipliers.is_none() && kind == CurveKind::Cycle)
-            .collect();
-        self.warn(
-            Code::NoMultipliers,
-            &unknown,
-            "The multipliers of some cycles failed their check, so stability and bifurcations are not known",
-        );
+        let blind = cycles.iter().filter(|cycle| cycle.multipliers.is_none() && !cycle.is_in_tail);
+        if kind == CurveKind::Cycle {
+            converted.orbits = chosen(cycles).map(|cycle| self.orbit(cycle)).collect();
+            let what = "The multipliers of some cycles cannot be trusted, so stability and bifurcations are not known";
+            self.warn(Code::NoMultipliers, blind, what);
+        } else if let Some(places) = self.places(blind.filter(|_| kind != CurveKind::Homoclinic)) {
+            converted.warn(Code::NoMultipliers, format!("The multipliers cannot be trusted {places}."));
+        }
+        if let Some(places) = self.places(&curve.unresolved) {
+            converted.warn(Code::NoMultipliers, format!("A bifurcation could not be located {places}."));
+        }
         self.outcome.curves.push(converted);
     }
 
@@ -82,44 +90,45 @@ impl<'a> Presenter<'a> {
         }
         self.warn(
             Code::CurveNotStarted,
-            &families.failed.iter().collect::<Vec<_>>(),
+            &families.failed,
             "The family that branches off could not be started",
         );
-        if let Some(places) = self.places(&families.unfollowed.iter().collect::<Vec<_>>()) {
+        if let Some(places) = self.places(&families.cascades) {
+            self.outcome.notes.push(format!(
+                "A cascade of period doublings, which may be infinite, was followed no further than the one {places}."
+            ));
+        }
+        if let Some(places) = self.places(&families.unfollowed) {
             self.outcome.notes.push(format!("Further families branch off, and were not followed, {places}."));
         }
     }
 
     pub fn report_loci(&mut self, kind: CurveKind, loci: &Loci) {
         let title = kind.title();
-        self.warn(
-            Code::CurveNotStarted,
-            &loci.failed.iter().collect::<Vec<_>>(),
-            &format!("A {title} curve could not be started"),
-        );
+        self.warn(Code::CurveNotStarted, &loci.failed, &format!("A {title} curve could not be started"));
         self.warn(
             Code::WorkLimit,
-            &loci.unfollowed.iter().collect::<Vec<_>>(),
+            &loci.unfollowed,
             &format!("The limit on work left {title} curves untraced"),
         );
+        for parent in &loci.childless {
+            let place = self.converter.phrase(&parent.point);
+            self.outcome.warn(
+                Code::CurveNotStarted,
+                format!("A {title} curve should begin at {place}, but none was traced to that point."),
+            );
+        }
     }
 
-    pub fn report_childless(&mut self, kind: CurveKind, parent: &Landmark) {
-        let (title, place) = (kind.title(), self.converter.phrase(&parent.point));
-        self.outcome.warn(
-            Code::CurveNotStarted,
-            format!("A {title} curve should begin at {place}, but none was traced to that point."),
-        );
-    }
-
-    fn warn(&mut self, code: Code, cycles: &[&Cycle], what: &str) {
+    fn warn<'c>(&mut self, code: Code, cycles: impl IntoIterator<Item = &'c Cycle>, what: &str) {
         if let Some(places) = self.places(cycles) {
             self.outcome.warn(code, format!("{what} {places}."));
         }
     }
 
     /// `at a = 1 (period 2); a = 3 (period 4) and 5 more`.
-    fn places(&mut self, cycles: &[&Cycle]) -> Option<String> {
+    fn places<'c>(&mut self, cycles: impl IntoIterator<Item = &'c Cycle>) -> Option<String> {
+        let cycles: Vec<&Cycle> = cycles.into_iter().collect();
         let name = |cycle: &&Cycle| {
             let parameters = assignments(&self.converter.place(&cycle.point()).parameters, BRIEF);
             format!("{parameters} (period {})", number(cycle.period, 4))
@@ -143,14 +152,15 @@ impl<'a> Presenter<'a> {
         });
         point.period = (kind != CurveKind::Homoclinic).then_some(cycle.period);
         if let Some(multipliers) = &cycle.multipliers {
-            let critical = match (kind, cycle.event) {
-                (CurveKind::Torus, _) | (_, Some(Event::Torus)) => 2,
-                (CurveKind::Cycle, None | Some(Event::Mark)) => 0,
+            let critical = match kind {
+                CurveKind::Cycle => cycle.event.map_or(0, Event::critical),
+                CurveKind::Torus => 2,
                 _ => 1,
             };
             point.unstable = Some(multipliers.unstable(critical));
-            point.multipliers =
-                by_modulus(multipliers.others.iter().copied().chain([Complex::real(multipliers.trivial)]));
+            point.multipliers = by_modulus(
+                multipliers.spectrum.values.iter().copied().chain([Complex::real(multipliers.trivial)]),
+            );
         }
         point
     }
@@ -164,30 +174,23 @@ impl<'a> Presenter<'a> {
     /// Records the special point at an end whose last cycle is `last`, and returns the equilibrium into which
     /// the cycles shrink there, if they do.
     fn limit(&mut self, kind: CurveKind, end: &cycle::End, last: Point) -> Option<Point> {
-        let landmark = match end {
-            cycle::End::At(landmark) => landmark,
-            cycle::End::Face(_) if kind == CurveKind::Cycle => {
-                self.add_special(meaning::of_event(Event::Branch, kind, last));
-                return None;
-            }
-            _ => return None,
-        };
-        let mut point = self.equilibrium(&landmark.point);
-        if let Some(mut special) = meaning::of_infinite_period(landmark.kind, point.clone()) {
+        let cycle::End::At(singularity) = end else { return None };
+        let mut point = self.equilibrium(&singularity.point);
+        if let Some(mut special) = meaning::of_infinite_period(singularity.kind, point.clone()) {
             (special.point.min, special.point.max) = (last.min, last.max);
-            self.add_special(special);
+            self.outcome.special.push(special);
             return None;
         }
         let values = [point.state.values(), point.definitions.values()].concat();
         (point.min, point.max) =
             (Values::new(&self.quantities, values.clone()), Values::new(&self.quantities, values));
         if kind != CurveKind::Homoclinic {
-            let eigenvalues = Eigenvalues::at(self.field, &landmark.point).unwrap_or_default().0;
+            let eigenvalues = Eigenvalues::at(self.field, &singularity.point).unwrap_or_default().0;
             // Without a frequency of its own, the point has that of the eigenvalue which the period tends to.
             let miss = |omega: &f64| (omega * last.period.unwrap_or(0.0) - TAU).abs();
             let omegas = eigenvalues.iter().map(|eigenvalue| eigenvalue.im);
             let period =
-                TAU / landmark.omega.or_else(|| omegas.min_by(|a, b| miss(a).total_cmp(&miss(b))))?;
+                TAU / singularity.omega.or_else(|| omegas.min_by(|a, b| miss(a).total_cmp(&miss(b))))?;
             let multiplier = |z: &Complex| {
                 Complex::new((z.im * period).cos(), (z.im * period).sin()) * (z.re * period).min(690.0).exp()
             };
@@ -215,7 +218,7 @@ impl<'a> Presenter<'a> {
                 )
             }
             cycle::End::Closed => (End::Closed, None),
-            cycle::End::At(ref landmark) => (landmark_end(landmark.kind), None),
+            cycle::End::At(ref singularity) => (singularity_end(singularity.kind), None),
             cycle::End::PeriodDoubling => (End::PeriodDoubling, None),
             cycle::End::Face(state) => {
                 (End::CycleBranch, Some(format!("{} vanishes", variables[self.field.system().kept[state]])))
@@ -229,27 +232,17 @@ impl<'a> Presenter<'a> {
         }
     }
 
-    /// A branch point is listed once, though two families pass through it.
-    fn add_special(&mut self, special: Special) {
-        let agree = |a: &Values, b: &Values, scale: &dyn Fn(usize) -> f64| {
-            a.values().iter().zip(b.values()).enumerate().all(|(i, (a, b))| (a - b).abs() <= scale(i))
-        };
-        let (point, axes) = (&special.point, &self.outcome.axes);
-        let swing = |i: usize| point.max.values()[i] - point.min.values()[i];
-        // A variable that vanishes here has no size of its own.
-        let floor = 1e-6 * (0..point.max.values().len()).map(swing).fold(0.0, f64::max);
-        let tolerance = |i: usize| 1e-2 * swing(i) + 1e-6 * point.max.values()[i].abs() + floor;
-        let is_listed = |known: &Special| {
-            known.kind == SpecialKind::CycleBranch
-                && agree(&known.point.parameters, &point.parameters, &|j| {
-                    1e-6 * (axes[j].range[1] - axes[j].range[0])
-                })
-                && agree(&known.point.min, &point.min, &tolerance)
-                && agree(&known.point.max, &point.max, &tolerance)
-        };
-        if special.kind != SpecialKind::CycleBranch || !self.outcome.special.iter().any(is_listed) {
-            self.outcome.special.push(special);
+    fn add_special(&mut self, kind: CurveKind, cycle: &Cycle, point: &Point) {
+        let Some(event) = cycle.event else { return };
+        if self.listed.iter().any(|known| known.event == cycle.event && known.is_same(self.field, cycle)) {
+            return;
         }
+        self.listed.push(cycle.clone());
+        let mut special = meaning::of_event(event, kind, point.clone());
+        if cycle.multipliers.is_none() && kind != CurveKind::Homoclinic {
+            special.warn(Code::NoMultipliers, "The multipliers cannot be computed at this cycle.");
+        }
+        self.outcome.special.push(special);
     }
 
     fn orbit(&mut self, cycle: &Cycle) -> Orbit {
@@ -264,17 +257,17 @@ impl<'a> Presenter<'a> {
     }
 }
 
-fn landmark_end(kind: LandmarkKind) -> End {
+fn singularity_end(kind: SingularityKind) -> End {
     match kind {
-        LandmarkKind::Hopf => End::Hopf,
-        LandmarkKind::Fold => End::Snic,
-        LandmarkKind::BogdanovTakens => End::Bt,
-        LandmarkKind::DoubleThreshold => End::Branch,
-        LandmarkKind::Bautin => End::Bautin,
-        LandmarkKind::ZeroHopf => End::ZeroHopf,
-        LandmarkKind::DoubleHopf => End::DoubleHopf,
-        LandmarkKind::Homoclinic => End::Homoclinic,
-        LandmarkKind::Heteroclinic => End::Heteroclinic,
+        SingularityKind::Hopf => End::Hopf,
+        SingularityKind::Fold => End::Snic,
+        SingularityKind::BogdanovTakens => End::Bt,
+        SingularityKind::DoubleThreshold => End::Branch,
+        SingularityKind::Bautin => End::Bautin,
+        SingularityKind::ZeroHopf => End::ZeroHopf,
+        SingularityKind::DoubleHopf => End::DoubleHopf,
+        SingularityKind::Homoclinic => End::Homoclinic,
+        SingularityKind::Heteroclinic => End::Heteroclinic,
     }
 }
 
@@ -285,7 +278,7 @@ fn by_modulus(multipliers: impl Iterator<Item = Complex>) -> Vec<[f64; 2]> {
 }
 
 /// The marks of a family, and cycles at even distances along it, measured by their extremes.
-fn chosen<'a>(cycles: &'a [&'a Cycle]) -> impl Iterator<Item = &'a Cycle> {
+fn chosen(cycles: &[Cycle]) -> impl Iterator<Item = &Cycle> {
     let span = |i: usize| {
         let values = || cycles.iter().flat_map(|cycle| cycle.extents[i]);
         values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
@@ -299,9 +292,9 @@ fn chosen<'a>(cycles: &'a [&'a Cycle]) -> impl Iterator<Item = &'a Cycle> {
             .fold(0.0, f64::max);
         along.push(along[along.len() - 1] + step);
     }
-    let share = move |index: usize| (along[index] / along[along.len() - 1] * ORBITS as f64 + 1e-9).floor();
-    let is_chosen = move |&(index, cycle): &(usize, &&Cycle)| {
+    let share = move |index: usize| (along[index] / along[along.len() - 1] * ORBITS as f64).floor();
+    let is_chosen = move |&(index, cycle): &(usize, &Cycle)| {
         cycle.event == Some(Event::Mark) || (index > 0 && share(index) > share(index - 1))
     };
-    cycles.iter().enumerate().filter(is_chosen).map(|(_, cycle)| *cycle)
+    cycles.iter().enumerate().filter(is_chosen).map(|(_, cycle)| cycle)
 }

@@ -1,6 +1,6 @@
 //! What a bifurcation of cycles means for the dynamics, in plain words.
 
-use bifurc_orbits::cycle::{Event, LandmarkKind};
+use bifurc_orbits::cycle::{Event, SingularityKind};
 use bifurc_report::{CurveKind, Point, Special, SpecialKind};
 
 /// The special point of a cycle on a curve of the kind `curve`.
@@ -30,19 +30,19 @@ pub(super) fn of_event(event: Event, curve: CurveKind, point: Point) -> Special 
 }
 
 /// The special point at an equilibrium, if it is one where the period becomes infinite.
-pub(super) fn of_infinite_period(kind: LandmarkKind, point: Point) -> Option<Special> {
+pub(super) fn of_infinite_period(kind: SingularityKind, point: Point) -> Option<Special> {
     let (kind, (type_name, meaning)) = match kind {
-        LandmarkKind::Homoclinic => {
+        SingularityKind::Homoclinic => {
             (SpecialKind::Homoclinic, homoclinic(point.eigenvalues.as_deref().unwrap_or(&[])))
         }
-        LandmarkKind::Fold => (
+        SingularityKind::Fold => (
             SpecialKind::Snic,
             (
                 None,
                 "A saddle and a node are born on the cycle, whose period grows as the inverse square root of the distance from here.",
             ),
         ),
-        LandmarkKind::Heteroclinic => (
+        SingularityKind::Heteroclinic => (
             SpecialKind::Heteroclinic,
             (None, "The cycle becomes a loop of orbits between saddles, of which this is one."),
         ),

@@ -1,23 +1,19 @@
 //! The operations on cycles and their bifurcations.
 
 mod convert;
-mod line;
 mod meaning;
 mod plane;
 
-use bifurc_orbits::cycle::{Families, MAX_VARIABLES};
+use bifurc_dynamics::Survey;
+use bifurc_orbits::cycle::MAX_VARIABLES;
+use bifurc_orbits::cycle::search::Search;
 use bifurc_report::{Code, Command, CurveKind, Outcome};
-use rayon::prelude::*;
 
 use crate::steady::Study;
 use crate::{Error, Model, Options};
 use convert::Presenter;
 
-pub(crate) use line::of_sweep;
 pub(crate) use plane::{add_to_diagram, count_in_regions, trace};
-
-/// Unless a number of points is asked for, a curve gets at least this many.
-const FEWEST_POINTS: usize = 80;
 
 /// A sweep over [`Options::vary`] with its families of cycles: those born at its Hopf points, those that
 /// simulation finds, and those that branch off either.
@@ -31,9 +27,7 @@ fn families(study: &Study) -> Result<Outcome, Error> {
     let sweep = bifurc_dynamics::sweep(&survey, &study.layout);
     let mut outcome = study.present(&survey, &sweep)?;
     options.progress.report("Following cycles", 0, 0);
-    let mut families =
-        Families::find(&study.field, &line::of_sweep(&survey, &sweep, options.local), &study.layout.marks);
-    resize(study, &mut families.curves);
+    let families = search(study, &survey).families(&sweep);
     let mut presenter = Presenter::new(study, &mut outcome);
     families.curves.iter().for_each(|family| presenter.add_curve(CurveKind::Cycle, family));
     presenter.report_families(&families);
@@ -57,9 +51,6 @@ pub(crate) fn check_size(study: &Study) -> Result<(), Error> {
     }
 }
 
-fn resize(study: &Study, curves: &mut [bifurc_orbits::cycle::Curve]) {
-    curves.par_iter_mut().for_each(|curve| {
-        let count = study.options.points.unwrap_or_else(|| curve.cycles().count().max(FEWEST_POINTS));
-        curve.resize(&study.field, count);
-    });
+pub(crate) fn search<'a>(study: &'a Study, survey: &'a Survey) -> Search<'a> {
+    Search { survey, layout: &study.layout, points: study.options.points, local: study.options.local }
 }

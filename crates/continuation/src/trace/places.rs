@@ -21,6 +21,27 @@ impl<S: Sample> Track<S> {
         count: usize,
         measure: impl Fn(Step<S>) -> [f64; 2],
     ) -> Vec<Place<S>> {
+        self.arrange(marks, count, measure, false)
+    }
+
+    /// The same for a curve whose points are costly: if `count` allows, the samples are among them.
+    pub fn places_with_samples(
+        &self,
+        marks: &[Place<S>],
+        count: usize,
+        measure: impl Fn(Step<S>) -> [f64; 2],
+    ) -> Vec<Place<S>> {
+        let added = (count + 2).checked_sub(self.samples.len()).filter(|&added| added >= 2);
+        self.arrange(marks, added.unwrap_or(count), measure, added.is_some())
+    }
+
+    fn arrange(
+        &self,
+        marks: &[Place<S>],
+        count: usize,
+        measure: impl Fn(Step<S>) -> [f64; 2],
+        with_samples: bool,
+    ) -> Vec<Place<S>> {
         let at = |(step, fraction), sample: &S| Place {
             step,
             fraction,
@@ -32,8 +53,9 @@ impl<S: Sample> Track<S> {
             places.extend_from_slice(marks);
             places.extend(self.events.iter().map(|event| at((event.step, event.fraction), &event.sample)));
             places.extend(self.spread(count, measure));
-            let beside_gap = |&index: &usize| self.step(index - 1).is_none() || self.step(index).is_none();
-            places.extend((1..=last).filter(beside_gap).map(on_sample));
+            let is_kept =
+                |&index: &usize| with_samples || self.step(index - 1).is_none() || self.step(index).is_none();
+            places.extend((1..=last).filter(is_kept).map(on_sample));
             places.push(on_sample(last + 1));
         }
         places.sort_by(|a, b| a.step.cmp(&b.step).then(a.fraction.total_cmp(&b.fraction)));

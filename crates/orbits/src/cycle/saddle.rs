@@ -1,7 +1,8 @@
 //! The saddles that a long cycle passes, and how long it stays there.
 
-use bifurc_algebra::{Complex, Lu};
+use bifurc_algebra::Complex;
 use bifurc_dynamics::VectorField;
+use bifurc_dynamics::equilibria::correct;
 use bifurc_dynamics::field::Linearizer;
 use bifurc_dynamics::linalg::Spectrum;
 
@@ -9,10 +10,12 @@ use super::collocation::{Chart, DEGREE, Profile};
 
 /// A cycle passes a saddle if it comes within this part of its swing, and stays there while within `NEAR`.
 const PASSING: f64 = 1e-3;
-const NEAR: f64 = 0.05;
+pub(super) const NEAR: f64 = 0.05;
 /// A cycle that stays for `s / rate` differs from the homoclinic orbit by about `exp(-s)` in the parameters.
 /// On a homoclinic curve `s` is kept within these bounds.
 pub(super) const STAY: [f64; 2] = [19.0, 30.0];
+/// A variable that hardly moves is measured against this part of its value, which is well above its error.
+const STILL: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub struct Saddle {
@@ -27,6 +30,12 @@ impl Saddle {
     /// The slowest rate of approach or departure.
     pub(super) fn rate(&self) -> f64 {
         self.eigenvalues.iter().map(|eigenvalue| eigenvalue.re.abs()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The frequency of the slowest mode. If it has one, infinitely many cycles lie beside a homoclinic orbit.
+    pub(super) fn shilnikov_frequency(&self) -> Option<f64> {
+        let slowest = self.eigenvalues.iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()))?;
+        (slowest.im != 0.0).then_some(slowest.im.abs())
     }
 
     pub(super) fn stay(&self) -> f64 {
@@ -50,19 +59,25 @@ impl Surroundings {
         };
         let bounds =
             profile.bounds().into_iter().enumerate().map(|(i, ends)| ends.map(|end| chart.value(i, end)));
-        let scales = bounds.map(|[a, b]| (a - b).abs().max(1e-6 * a.abs()).max(f64::MIN_POSITIVE)).collect();
+        let scales = bounds.map(|[a, b]| (a - b).abs().max(STILL * a.abs()).max(f64::MIN_POSITIVE)).collect();
         Self { states: (0..profile.intervals()).map(state).collect(), scales }
     }
 
     fn between(&self, a: &[f64], b: &[f64]) -> f64 {
         // A variable that is zero on the whole cycle differs from zero at an equilibrium by rounding at most.
-        let moving =
-            self.scales.iter().zip(a.iter().zip(b)).filter(|(scale, _)| **scale > 1e-12 * self.largest());
+        let moving = self.scales.iter().zip(a.iter().zip(b)).filter(|(scale, _)| **scale > f64::MIN_POSITIVE);
         moving.map(|(scale, (a, b))| ((a - b) / scale).powi(2)).sum::<f64>().sqrt()
     }
 
-    fn largest(&self) -> f64 {
-        self.scales.iter().copied().fold(0.0, f64::max)
+    /// The equilibrium beside `point`, if there is one near it.
+    pub fn equilibrium(&self, field: &VectorField, point: &[f64]) -> Option<Vec<f64>> {
+        let largest = self.scales.iter().copied().fold(0.0, f64::max);
+        let sizes: Vec<f64> = self
+            .scales
+            .iter()
+            .map(|&scale| if scale > f64::MIN_POSITIVE { scale } else { largest })
+            .collect();
+        correct(field, &sizes, point).filter(|found| self.between(found, point) < NEAR)
     }
 
     /// The distance of a state from the nearest mesh point.
@@ -87,10 +102,8 @@ pub(super) fn passed(field: &VectorField, chart: &Chart, profile: Profile) -> Ve
         }
         let mut point = [profile.node(j, DEGREE / 2), profile.parameters()].concat();
         chart.to_values(&mut point);
-        if !find_equilibrium(field, &mut linearizer, &around, &mut point) || around.distance(&point) > PASSING
-        {
-            continue;
-        }
+        let point = around.equilibrium(field, &point).filter(|point| around.distance(point) < PASSING);
+        let Some(point) = point.filter(|point| linearizer.move_to(point)) else { continue };
         let Some(eigenvalues) = spectrum.compute(linearizer.jacobian()) else { continue };
         if eigenvalues[0].re > 0.0 && eigenvalues[eigenvalues.len() - 1].re < 0.0 {
             let near = |j: usize| around.between(&around.states[j % count], &point) < NEAR;
@@ -108,42 +121,4 @@ pub(super) fn better_period(field: &VectorField, chart: &Chart, profile: Profile
     let aim = 0.5 * (STAY[0] + STAY[1]);
     let dwell = saddle.dwell * (aim / saddle.stay()).clamp(0.7, 1.5);
     (!(STAY[0]..STAY[1]).contains(&saddle.stay())).then(|| profile.period() - saddle.dwell + dwell)
-}
-
-/// Newton's method, which leaves `linearizer` at the equilibrium.
-fn find_equilibrium(
-    field: &VectorField,
-    linearizer: &mut Linearizer,
-    around: &Surroundings,
-    point: &mut [f64],
-) -> bool {
-    let n = field.dimension();
-    let (mut lu, mut last) = (Lu::new(n), f64::INFINITY);
-    for _ in 0..30 {
-        if !linearizer.move_to(point) {
-            return false;
-        }
-        if last < 1e-8 {
-            return true;
-        }
-        let matrix = lu.entries_mut();
-        matrix.fill(0.0);
-        for i in 0..n {
-            field
-                .pattern()
-                .row(i)
-                .for_each(|(position, k)| matrix[i * n + k] = linearizer.jacobian()[position]);
-        }
-        if !lu.factor() {
-            return false;
-        }
-        let mut step = linearizer.rates().to_vec();
-        lu.solve(&mut step);
-        point.iter_mut().zip(&step).for_each(|(x, step)| *x -= step);
-        last = around.between(&step, &vec![0.0; n]);
-        if !(last < NEAR) {
-            return false;
-        }
-    }
-    false
 }

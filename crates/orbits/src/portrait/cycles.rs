@@ -1,5 +1,6 @@
 //! The limit cycles at fixed parameters that solutions run into.
 
+use bifurc_continuation::Context;
 use bifurc_dynamics::VectorField;
 use bifurc_model::Varied;
 use rayon::prelude::*;
@@ -27,7 +28,8 @@ impl LimitCycle {
     /// `None` if its multipliers are not known, or do not show it to be isolated.
     pub fn of(cycle: &Cycle, field: &VectorField) -> Option<Self> {
         let multipliers = cycle.multipliers.as_ref()?;
-        multipliers.others.iter().all(|multiplier| multiplier.abs().ln().abs() > NEUTRAL).then(|| Self {
+        let mut moduli = multipliers.spectrum.values.iter().map(|multiplier| multiplier.abs());
+        (multipliers.neutral(0) == 0 && moduli.all(|modulus| modulus.ln().abs() > NEUTRAL)).then(|| Self {
             period: cycle.period,
             is_stable: multipliers.unstable(0) == 0,
             states: cycle
@@ -58,7 +60,8 @@ pub(super) fn find(subject: &Subject, frame: &Frame, known: Vec<LimitCycle>) -> 
     let symbol = system.graph.fresh_symbol("idle");
     system.varied.push(Varied { name: "idle".into(), symbol, value: 0.0, range: None });
     let field = VectorField::new(system);
-    let simulator = Simulator::new(&field);
+    let context = Context::default();
+    let simulator = Simulator::new(&field, &context);
 
     // Only in the plane does a cycle hide what is inside it from what is outside.
     let radii = RADII.into_iter().step_by(if dimension == 2 { 1 } else { 3 });

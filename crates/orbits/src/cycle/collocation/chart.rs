@@ -1,21 +1,23 @@
 //! The coordinates in which a cycle is computed.
 //!
-//! A variable with an invariant face `x = 0`, such as a population, can fall by hundreds of orders of
+//! A variable that [keeps its sign](super::Signs), such as a population, can fall by hundreds of orders of
 //! magnitude in one cycle, and how far it falls sets the period. Such a variable is replaced by its logarithm.
 //!
 //! A cycle may also lie in such a face. Rounding errors in the *absent* variables would then rise and fall as a rare
 //! population does, by as many orders of magnitude, so they are held at zero and kept apart from the others.
 
 use bifurc_algebra::Vector;
+use bifurc_continuation::Node;
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::Node;
 use bifurc_expr::Expr;
 
-use super::{Layout, Profile};
+use super::{Layout, Profile, Signs};
 
 /// The ratios of greatest to least value at which the logarithm is taken, and given up again.
-const WIDE: f64 = 100.0;
+pub const WIDE: f64 = 100.0;
 const NARROW: f64 = 10.0;
+/// What stands in for zero when a logarithm is taken, as a part of the peak.
+const DEEPEST_GUESS: f64 = 1e-100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Coordinate {
@@ -34,16 +36,6 @@ pub struct Chart(Vector<Coordinate>);
 impl Chart {
     pub fn linear(dimension: usize) -> Self {
         Self(Vector::from_elem(Coordinate::Linear, dimension))
-    }
-
-    /// Which variables have a rate that vanishes with them.
-    pub fn invariant_faces(field: &VectorField) -> Vec<bool> {
-        let system = field.system();
-        let mut graph = system.graph.clone();
-        let vanishes = |(&symbol, &rate): (&Expr, &Expr)| {
-            graph.substitute(&[rate], &[(symbol, Expr::ZERO)].into_iter().collect())[0] == Expr::ZERO
-        };
-        system.state.iter().zip(&system.rates).map(vanishes).collect()
     }
 
     #[inline]
@@ -80,7 +72,7 @@ impl Chart {
             field,
             (0..self.0.len()).filter(|&i| !self.is_logarithmic(i) && zero(i)).collect(),
         );
-        let faces = if absent.is_empty() { Vec::new() } else { Self::invariant_faces(field) };
+        let faces = if absent.is_empty() { Vec::new() } else { Signs::invariant_faces(field) };
         for (i, coordinate) in chart.0.iter_mut().enumerate().filter(|&(i, _)| !self.is_logarithmic(i)) {
             *coordinate = match absent.contains(&i) {
                 false => Coordinate::Linear,
@@ -91,19 +83,19 @@ impl Chart {
         chart
     }
 
-    /// The same chart, in which a variable with an invariant face is extinct.
-    pub fn without(&self, variable: usize) -> Self {
-        self.with(variable, Coordinate::Extinct)
+    /// The same chart, in which as many of the variables that are `vanishing` are absent as stay so together.
+    pub fn without(&self, field: &VectorField, vanishing: impl Fn(usize) -> bool) -> Self {
+        let mut chart = self.clone();
+        let absent =
+            invariant_part(field, (0..self.0.len()).filter(|&i| self.is_absent(i) || vanishing(i)).collect());
+        absent.iter().for_each(|&i| chart.0[i] = Coordinate::Linear);
+        chart.with_absent(field, |i| absent.contains(&i))
     }
 
     /// The same chart, with the logarithm of a variable that has this sign.
     pub fn with_logarithm(&self, variable: usize, sign: f64) -> Self {
-        self.with(variable, Coordinate::Logarithm(sign))
-    }
-
-    fn with(&self, variable: usize, coordinate: Coordinate) -> Self {
         let mut chart = self.clone();
-        chart.0[variable] = coordinate;
+        chart.0[variable] = Coordinate::Logarithm(sign);
         chart
     }
 
@@ -128,20 +120,28 @@ impl Chart {
         point.iter_mut().take(self.0.len()).enumerate().for_each(|(i, x)| *x = self.value(i, *x));
     }
 
-    /// Changes the coordinates that no longer suit `node`, and the node with them; true if there were any.
-    pub fn suit(&mut self, layout: Layout, faces: &[bool], node: &mut Node) -> bool {
+    /// For each variable its value furthest from zero, and the opposite extreme as a part of that.
+    pub fn peaks(&self, profile: Profile) -> Vector<(f64, f64)> {
+        let peak = |(i, bounds): (usize, [f64; 2])| {
+            let [one, other] = bounds.map(|bound| self.value(i, bound));
+            if one.abs() > other.abs() { (one, other / one) } else { (other, one / other) }
+        };
+        profile.bounds().into_iter().enumerate().map(peak).collect()
+    }
+
+    /// Changes the coordinates that no longer suit `node`, and the node with them; true if there were any. Only
+    /// the variables that `keep` their sign may have logarithms.
+    pub fn suit(&mut self, layout: Layout, keep: &[bool], node: &mut Node) -> bool {
         let before = self.clone();
-        for (i, [low, high]) in Profile::new(layout, &node.u).bounds().into_iter().enumerate() {
-            let greatest = if high > -low { high } else { low };
-            let least = (low + high - greatest) / greatest;
+        for (i, (greatest, least)) in self.peaks(Profile::new(layout, &node.u)).into_iter().enumerate() {
             if let Coordinate::Logarithm(sign) = self.0[i]
-                && high - low < NARROW.ln()
+                && (least > 1.0 / NARROW || !keep[i])
             {
                 rewrite(layout, node, i, |x| [sign * x.exp(); 2]);
                 self.0[i] = Coordinate::Linear;
-            } else if self.0[i] == Coordinate::Linear && faces[i] && least.abs() < 1.0 / WIDE {
+            } else if self.0[i] == Coordinate::Linear && keep[i] && least.abs() < 1.0 / WIDE {
                 // An orbit cannot cross the face, but a rough guess at one may.
-                let floor = 1e-100 * greatest.abs();
+                let floor = DEEPEST_GUESS * greatest.abs();
                 rewrite(layout, node, i, |x| {
                     [x.abs().max(floor).ln(), greatest.signum() / x.abs().max(floor)]
                 });

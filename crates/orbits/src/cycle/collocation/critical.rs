@@ -6,7 +6,7 @@
 //! Govaerts and Kuznetsov, SIAM J. Numer. Anal. 41, 2003). A complex vector is stored as its real part and
 //! its imaginary part, interval by interval.
 
-use bifurc_algebra::{LANES, Lanes};
+use bifurc_algebra::{Complex, LANES, Lanes};
 
 use super::chain::Chain;
 use super::jacobian::{Jacobian, interval_in};
@@ -23,6 +23,14 @@ pub enum Multiplier {
 }
 
 impl Multiplier {
+    pub fn value(self, angle: f64) -> Complex {
+        match self {
+            Self::One => Complex::real(1.0),
+            Self::MinusOne => Complex::real(-1.0),
+            Self::Complex => Complex::new(angle.cos(), angle.sin()),
+        }
+    }
+
     /// The number of real equations, and of real parts in a vector.
     pub fn parts(self) -> usize {
         if self == Self::Complex { 2 } else { 1 }
@@ -92,11 +100,8 @@ impl Critical {
         }
         let (parts, angle) = (self.multiplier.parts(), profile.u[self.layout.angle()]);
         let length = profile.intervals() * parts * (self.layout.dimension + 1);
-        let twist = match self.multiplier {
-            Multiplier::One => [1.0, 0.0],
-            Multiplier::MinusOne => [-1.0, 0.0],
-            Multiplier::Complex => [angle.cos(), angle.sin()],
-        };
+        let critical = self.multiplier.value(angle);
+        let twist = [critical.re, critical.im];
         let solve = |this: &mut Self| (0..2).all(|side| this.solve(jacobian, twist, side));
         if self.borders[0].len() != length {
             // The multiplier of an extinct variable gives branch points, and none of these.

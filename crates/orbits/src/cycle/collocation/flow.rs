@@ -9,6 +9,8 @@ use super::{Chart, Layout, add_scaled, dot};
 
 /// A lower logarithm is raised to this one, which changes no digit of a rate that is smooth at the face.
 const LOWEST_LOGARITHM: f64 = -200.0;
+/// Relative to the speed: a rate that depends less than this on a raised logarithm is within the error of collocation.
+const UNFELT: f64 = 1e-9;
 
 pub struct Flow<'a> {
     pub field: &'a VectorField,
@@ -116,7 +118,7 @@ impl<'a> Flow<'a> {
         let matters = |k: usize, lane: usize| {
             let speed = || jet[..n].iter().map(|rate| rate.0[lane].powi(2)).sum::<f64>().sqrt();
             coordinates[k].0[lane] < LOWEST_LOGARITHM
-                && (0..n).any(|i| jet[n + i * n + k].0[lane].abs() > 1e-9 * speed())
+                && (0..n).any(|i| jet[n + i * n + k].0[lane].abs() > UNFELT * speed())
         };
         defined && !(0..n).any(|k| self.chart.is_logarithmic(k) && (0..LANES).any(|lane| matters(k, lane)))
     }

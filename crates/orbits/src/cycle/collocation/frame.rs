@@ -6,8 +6,8 @@
 //! relaxation oscillation, and the sum of these conditions is the usual integral phase condition.
 
 use bifurc_algebra::Vector;
+use bifurc_continuation::Point;
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::Point;
 
 use super::scheme::{DEGREE, GAUSS};
 use super::{Chart, Layout, Profile, dot, normalize};
@@ -21,6 +21,8 @@ const LOGARITHMIC_SCALE: f64 = 4.0;
 /// for accuracy, and for the length of a step.
 const ACCURACY_FLOOR: f64 = 1e-3;
 const STEP_FLOOR: f64 = 0.5;
+/// Relative to the width of its domain: a variable below the first is rounding, and is given the second as its size.
+const NO_SIZE: [f64; 2] = [1e-15, 1e-2];
 
 #[derive(Clone, Debug)]
 pub struct Frame {
@@ -75,6 +77,14 @@ impl Scales {
 }
 
 impl Frame {
+    /// The frame of a system that has seen no cycle yet.
+    pub fn blank(field: &VectorField) -> Self {
+        let (layout, n) = (Layout::of(field), field.dimension());
+        let scales = Scales { uniform: Vector::from_elem(1.0, n), tops: Vector::new(), activity: 0.0 };
+        let (sizes, reference, phases) = Default::default();
+        Self { layout, chart: Chart::linear(n), sizes, scales, reference, period: 0.0, phases }
+    }
+
     /// The frame for the start of a curve.
     pub fn first(field: &VectorField, chart: Chart, u: &[f64]) -> Self {
         let profile = Profile::new(Layout::of(field), u);
@@ -84,8 +94,8 @@ impl Frame {
         let largest = sizes.iter().copied().fold(0.0, f64::max);
         for (size, [lower, upper]) in sizes.iter_mut().zip(field.domain().bounds(profile.parameters())) {
             let width = if (upper - lower).is_normal() { upper - lower } else { largest };
-            if *size <= 1e-15 * width.min(largest) {
-                *size = 1e-2 * width;
+            if *size <= NO_SIZE[0] * width.min(largest) {
+                *size = NO_SIZE[1] * width;
             }
         }
         Self::new(profile, chart, sizes, profile.period())

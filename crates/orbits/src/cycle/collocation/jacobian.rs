@@ -52,6 +52,10 @@ impl Jacobian {
         self.intervals
     }
 
+    pub fn forget(&mut self) {
+        self.intervals = 0;
+    }
+
     pub fn packs(&self) -> &[Pack] {
         &self.packs[..self.intervals.div_ceil(LANES)]
     }

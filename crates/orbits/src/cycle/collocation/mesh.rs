@@ -1,7 +1,7 @@
 //! Choosing a mesh on which each interval has about the same error (de Boor's equidistribution).
 
 use bifurc_algebra::Vector;
-use bifurc_dynamics::continuation::Node;
+use bifurc_continuation::Node;
 
 use super::profile::position;
 use super::scheme::{DEGREE, GAUSS};

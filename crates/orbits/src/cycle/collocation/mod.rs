@@ -1,4 +1,4 @@
-//! Periodic orbits by orthogonal collocation, as a [`DefiningSystem`](bifurc_dynamics::continuation::DefiningSystem).
+//! Periodic orbits by orthogonal collocation, as a [`DefiningSystem`](bifurc_continuation::DefiningSystem).
 //!
 //! The innermost loops are `while` loops over indices, since a build for tests does not inline iterators and
 //! would be many times slower.
@@ -13,13 +13,14 @@ mod mesh;
 mod pack;
 mod profile;
 mod scheme;
+mod signs;
 mod system;
 #[cfg(test)]
 mod tests;
 
 use bifurc_algebra::{Real, Vector, vectorized};
 
-pub(super) use chart::Chart;
+pub(super) use chart::{Chart, WIDE};
 pub(super) use critical::Multiplier;
 pub(super) use flow::Flow;
 pub(super) use frame::Frame;
@@ -27,7 +28,8 @@ pub(super) use jacobian::{integrated_traces, interval_in};
 pub(super) use pack::Pack;
 pub(super) use profile::{Layout, Profile, position};
 pub(super) use scheme::{DEGREE, GAUSS, NODES, RADAU};
-pub(super) use system::{Condition, CycleSystem};
+pub(super) use signs::Signs;
+pub(super) use system::{Condition, CycleSystem, RANGE_LENGTH};
 
 /// The sum of the products, over the length of the shorter slice.
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! Where things are among the unknowns of a cycle, and the piecewise polynomial that they stand for.
 
+use bifurc_continuation::Point;
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::Point;
 
 use super::add_scaled;
 use super::scheme::{GAUSS, NODES};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use bifurc_continuation::{Corrector, DefiningSystem, Limit, Node, Point};
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::{Corrector, DefiningSystem, Limit, Node, Point};
 use bifurc_dynamics::equilibria::Eigenvalues;
 
 use super::critical::Critical;
@@ -11,7 +11,7 @@ use super::frame::RIGIDITY;
 use super::jacobian::Jacobian;
 use super::mesh::{self, Demand};
 use super::scheme::NODES;
-use super::{Chart, Flow, Frame, Layout, Multiplier, Pack, Profile, generic_entry};
+use super::{Flow, Frame, Layout, Multiplier, Pack, Profile, Signs, generic_entry};
 use crate::cycle::saddle;
 
 /// What singles out a curve among the cycles.
@@ -40,9 +40,15 @@ impl Condition {
 /// The frame is renewed when the curve has moved this far from its reference.
 const FRAME_REACH: f64 = 0.4;
 /// The length of a step across a parameter's whole range.
-const RANGE_LENGTH: f64 = 3.0;
+pub const RANGE_LENGTH: f64 = 3.0;
 /// Below this part of its size, a variable is zero but for rounding.
 const ROUNDING: f64 = 1e-12;
+/// Below this part of its size, a variable has too few digits for its logarithm to be taken.
+const ALIVE: f64 = 1e-8;
+/// Scaled length: a variable with smaller entries in a null vector has no part in it but the error of the iteration.
+const UNINVOLVED: f64 = 1e-6;
+/// Scaled length: enough to leave a singular point, and too little to turn its null vector.
+const NUDGE: f64 = 1e-8;
 /// Nearer than this to 0 or π, the angle of a torus point is taken to be at a strong resonance.
 const RESONANT: f64 = 2e-3;
 
@@ -50,7 +56,7 @@ pub struct CycleSystem<'a> {
     pub flow: Flow<'a>,
     pub condition: Condition,
     frame: Arc<Frame>,
-    faces: Option<Vec<bool>>,
+    signs: Option<Signs<'a>>,
     jacobian: Jacobian,
     critical: Option<Critical>,
     right_side: Vec<f64>,
@@ -67,7 +73,7 @@ impl<'a> CycleSystem<'a> {
             _ => None,
         };
         let jacobian = Jacobian::new(layout, condition.free(layout));
-        Self { flow, condition, frame, faces: None, jacobian, critical, right_side: Vec::new(), work: 0 }
+        Self { flow, condition, frame, signs: None, jacobian, critical, right_side: Vec::new(), work: 0 }
     }
 
     pub fn layout(&self) -> Layout {
@@ -82,6 +88,14 @@ impl<'a> CycleSystem<'a> {
         self.flow.set_coordinates(&frame.chart, &frame.scales.uniform);
         self.critical.iter_mut().for_each(Critical::forget_borders);
         self.frame = frame;
+    }
+
+    /// Takes up the frame of another cycle, for which the last linearisation says nothing.
+    pub fn resume(&mut self, frame: &Arc<Frame>) {
+        if !Arc::ptr_eq(&self.frame, frame) {
+            self.set_frame(Arc::clone(frame));
+            self.jacobian.forget();
+        }
     }
 
     pub fn limits(&self) -> Vec<Limit> {
@@ -112,7 +126,7 @@ impl<'a> CycleSystem<'a> {
     }
 
     /// Changes sign where another curve crosses, as long as the frame stays the same.
-    pub fn orientation(&mut self, node: &Node) -> Option<bool> {
+    pub fn determinant_sign(&mut self, node: &Node) -> Option<bool> {
         self.linearize_along(node).then(|| self.jacobian.is_determinant_negative())
     }
 
@@ -123,7 +137,7 @@ impl<'a> CycleSystem<'a> {
         let (frame, weights) = (&self.frame, self.metric(&node.u));
         let stays = |i: usize| {
             frame.chart.is_absent(i)
-                && layout.positions(i, node.u.len()).all(|k| (direction[k] * weights[k]).abs() < 1e-6)
+                && layout.positions(i, node.u.len()).all(|k| (direction[k] * weights[k]).abs() < UNINVOLVED)
         };
         let chart = frame.chart.with_absent(self.flow.field, stays);
         if chart != frame.chart {
@@ -137,7 +151,7 @@ impl<'a> CycleSystem<'a> {
     fn null_vector(&mut self, node: &Node) -> Option<Point> {
         // The matrix at a crossing can be singular to the last bit.
         let beside = || Node {
-            u: node.u.iter().zip(&node.tangent).map(|(u, t)| u + 1e-8 * t).collect(),
+            u: node.u.iter().zip(&node.tangent).map(|(u, t)| u + NUDGE * t).collect(),
             ..node.clone()
         };
         (self.linearize_along(node) || self.linearize_along(&beside())).then_some(())?;
@@ -168,10 +182,14 @@ impl<'a> CycleSystem<'a> {
         terms.map(|(weight, (from, to))| (weight * (to - from)).powi(2)).sum::<f64>().sqrt()
     }
 
+    /// Whether the mesh suits `u`.
+    pub fn resolves(&self, u: &[f64]) -> bool {
+        self.demand(&self.frame, Profile::new(self.layout(), u)).is_met()
+    }
+
     /// Whether the mesh is as fine as it may be, and still too coarse for `u`.
     pub fn is_overtaxed(&self, u: &[f64]) -> bool {
-        let profile = Profile::new(self.layout(), u);
-        profile.intervals() >= mesh::MOST_INTERVALS && !self.demand(&self.frame, profile).is_met()
+        Profile::new(self.layout(), u).intervals() >= mesh::MOST_INTERVALS && !self.resolves(u)
     }
 
     pub fn hold_period(&mut self, period: f64) {
@@ -186,9 +204,7 @@ impl<'a> CycleSystem<'a> {
             if !corrector.correct_holding(self, node, held) {
                 return false;
             }
-            if !self.find_absent(node)
-                && self.demand(&self.frame, Profile::new(self.layout(), &node.u)).is_met()
-            {
+            if !self.find_absent(node) && self.resolves(&node.u) {
                 return true;
             }
             self.remesh(node);
@@ -241,14 +257,14 @@ impl<'a> CycleSystem<'a> {
 
     /// Changes the coordinates that no longer suit `node`; true if there were any.
     fn rechart(&mut self, node: &mut Node) -> bool {
-        let mut chart = self.frame.chart.clone();
-        let faces = self.faces.get_or_insert_with(|| Chart::invariant_faces(self.flow.field));
-        // A variable that is zero but for rounding stays as it is.
-        let bounds = Profile::new(self.frame.layout, &node.u).bounds();
-        let is_alive = |i: usize| bounds[i][0].abs().max(bounds[i][1].abs()) > 1e-8 * self.frame.sizes[i];
-        let faces: bifurc_algebra::Vector<bool> =
-            faces.iter().enumerate().map(|(i, &face)| face && is_alive(i)).collect();
-        let changed = chart.suit(self.layout(), &faces, node);
+        let (field, mut chart) = (self.flow.field, self.frame.chart.clone());
+        let signs = self.signs.get_or_insert_with(|| Signs::new(field, Signs::invariant_faces(field)));
+        let profile = Profile::new(self.frame.layout, &node.u);
+        let mut keep = signs.kept(&chart, profile);
+        for (i, (peak, _)) in chart.peaks(profile).into_iter().enumerate() {
+            keep[i] &= chart.is_logarithmic(i) || peak.abs() > ALIVE * self.frame.sizes[i];
+        }
+        let changed = chart.suit(self.layout(), &keep, node);
         if changed {
             self.set_frame(Arc::new(self.frame.next(chart, &node.u)));
         }

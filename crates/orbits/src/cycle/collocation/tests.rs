@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use bifurc_continuation::{DefiningSystem, Node, Point};
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::{DefiningSystem, Node, Point};
 use bifurc_model::Model;
 
-use super::{Chart, Condition, CycleSystem, Frame, Layout, Multiplier, generic_entry};
+use super::{Chart, Condition, CycleSystem, Frame, Layout, Multiplier, Signs, generic_entry};
 
 const SPEC: &str = r#"Model(
     parameters: { "a": 0.7, "b": 0.4 },
@@ -31,7 +31,7 @@ fn every_condition_has_its_exact_jacobian() {
             state.copy_from_slice(&[(depth * (cos - 1.0)).exp(), sin, 0.3 + sin * cos]);
         });
         let (mut node, mut chart) = (Node { tangent: u.clone(), u }, Chart::linear(3));
-        assert_eq!(chart.suit(layout, &Chart::invariant_faces(&field), &mut node), depth > 1.0);
+        assert_eq!(chart.suit(layout, &Signs::invariant_faces(&field), &mut node), depth > 1.0);
         let mut system = CycleSystem::new(&field, condition, Arc::new(Frame::first(&field, chart, &node.u)));
         system.hold_period(1.5);
         let row: Vec<f64> = (0..node.u.len()).map(generic_entry).collect();

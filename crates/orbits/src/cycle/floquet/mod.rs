@@ -1,51 +1,27 @@
-//! Floquet multipliers that stay right for long and for stiff cycles.
+//! Floquet multipliers that stay right for long and for stiff cycles, or say that they do not.
 
+mod multipliers;
 mod product;
 mod variational;
 
 use bifurc_algebra::Complex;
+use bifurc_continuation::Spectrum;
 
 use super::collocation::{Flow, Pack, Profile, integrated_traces};
+pub use multipliers::Multipliers;
 use product::Polar;
-use variational::Variational;
+use variational::{NEGLIGIBLE, Variational};
 
-/// Multipliers are not trusted if the trivial one is further than this from 1.
-const TRUSTED: f64 = 1e-2;
+/// The least relative error of a multiplier, and that of `∫ div f` relative to `∫ |div f|`. It is the error of
+/// collocation at the mesh points.
+const LEAST_ERROR: f64 = 1e-9;
+/// Bounds on the relative error of one transfer matrix. Beside a saddle or in a stiff stretch the direction of the
+/// flow is less accurate than the matrices, and its defect overstates their error.
+const FACTOR_ERROR: [f64; 2] = [1e-11, 1e-7];
 /// The logarithm of the greatest modulus that is reported.
 const GREATEST: f64 = 690.0;
-
-#[derive(Clone, Debug)]
-pub struct Multipliers {
-    /// The multiplier along the flow as it was computed. Its distance from 1 is a check on the others.
-    pub trivial: f64,
-    /// By decreasing modulus.
-    pub others: Vec<Complex>,
-}
-
-impl Multipliers {
-    /// How far from the unit circle a multiplier must be for its side to be known.
-    pub(super) fn noise(&self) -> f64 {
-        1e-9 + (self.trivial - 1.0).abs().min(1e-6)
-    }
-
-    /// The number outside the unit circle, not counting the `critical` ones that are nearest to it.
-    pub fn unstable(&self, critical: usize) -> usize {
-        let mut exponents: Vec<f64> = self.others.iter().map(|multiplier| multiplier.abs().ln()).collect();
-        exponents.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-        exponents.iter().skip(critical).filter(|&&exponent| exponent > self.noise()).count()
-    }
-
-    /// The multiplier in the upper half-plane that is nearest to the unit circle.
-    pub(super) fn nearest_complex(&self) -> Option<Complex> {
-        let upper = self.others.iter().copied().filter(|multiplier| multiplier.im > 0.0);
-        upper.min_by(|a, b| a.abs().ln().abs().total_cmp(&b.abs().ln().abs()))
-    }
-
-    /// The distance from 1 of the nontrivial multiplier that is nearest to it.
-    pub(super) fn gap(&self) -> f64 {
-        self.others.iter().map(|&multiplier| (multiplier - Complex::real(1.0)).abs()).fold(f64::MAX, f64::min)
-    }
-}
+/// A loop nearly keeps the direction of the flow if its trivial multiplier is this near to 1.
+const NEARLY_CLOSED: f64 = 0.2;
 
 /// Computes the multipliers of one cycle after another.
 pub(super) struct Floquet<'a> {
@@ -57,22 +33,34 @@ impl<'a> Floquet<'a> {
         Self { variational: Variational::new(flow) }
     }
 
+    /// Whether fast modes get twice as many steps, as they need where a multiplier locates a bifurcation.
+    pub fn set_precise(&mut self, is_precise: bool) {
+        self.variational.fineness = if is_precise { 2.0 } else { 1.0 };
+    }
+
     /// The logarithm of the factor by which solutions beside `profile` move away from it in one turn. It need not
     /// be a cycle, but must nearly close. `None` if the direction of the flow is not nearly kept.
     pub fn expansion(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<f64> {
         if profile.layout.dimension == 2 {
-            return Some(divergence_integral(packs, profile));
+            return Some(divergences(packs, profile).sum());
         }
-        let (trivial, others) = self.variational.transfers(flow, packs, profile)?.eigenvalues()?;
-        others.first().filter(|_| (trivial - 1.0).abs() < 0.2).map(|greatest| greatest.exponent)
+        let (trivial, others) = self.variational.eigenvalues(flow, packs, profile)?;
+        others.first().filter(|_| (trivial - 1.0).abs() < NEARLY_CLOSED).map(|greatest| greatest.exponent)
     }
 
-    /// The multipliers of the cycle at which `packs` were factored; `None` if they fail their check.
+    /// The multipliers of the cycle at which `packs` were factored, whether or not they can be trusted.
     pub fn multipliers(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<Multipliers> {
-        let volume = divergence_integral(packs, profile);
-        let (trivial, mut others) = match profile.layout.dimension {
-            2 => (1.0, vec![Polar { exponent: volume, phase: Complex::real(1.0) }]),
-            _ => self.variational.transfers(flow, packs, profile)?.eigenvalues()?,
+        let (volume, variation) =
+            divergences(packs, profile).fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
+        let (trivial, mut others, factor_error) = if profile.layout.dimension == 2 {
+            (
+                1.0,
+                vec![Polar { exponent: volume, phase: Complex::real(1.0), condition: variation }],
+                LEAST_ERROR,
+            )
+        } else {
+            let (trivial, others) = self.variational.eigenvalues(flow, packs, profile)?;
+            (trivial, others, self.variational.defect().clamp(FACTOR_ERROR[0], FACTOR_ERROR[1]))
         };
         // By Liouville's formula the product of all is exp(∫ div f), which gives the smallest to full
         // accuracy however stiff its decay.
@@ -80,17 +68,23 @@ impl<'a> Floquet<'a> {
             && smallest.phase.im == 0.0
         {
             let exponent = volume - rest.iter().map(|other| other.exponent).sum::<f64>();
-            if exponent.max(smallest.exponent) < -10.0 && exponent < smallest.exponent + 1.0 {
+            if exponent.max(smallest.exponent) < NEGLIGIBLE && exponent < smallest.exponent + 1.0 {
                 smallest.exponent = exponent;
                 smallest.phase.re =
                     rest.iter().filter(|other| other.phase.im == 0.0).map(|other| other.phase.re).product();
             }
         }
-        let others = others.iter().map(|polar| polar.phase * polar.exponent.min(GREATEST).exp()).collect();
-        ((trivial - 1.0).abs() < TRUSTED && volume.is_finite()).then_some(Multipliers { trivial, others })
+        let modulus = |polar: &Polar| polar.exponent.min(GREATEST).exp();
+        let error = |polar: &Polar| {
+            modulus(polar) * (LEAST_ERROR + (trivial - 1.0).abs() + factor_error * polar.condition)
+        };
+        let values = others.iter().map(|polar| polar.phase * modulus(polar)).collect();
+        let spectrum = Spectrum::new(values, others.iter().map(error).collect());
+        (volume.is_finite() && trivial.is_finite()).then_some(Multipliers { trivial, spectrum })
     }
 }
 
-fn divergence_integral(packs: &[Pack], profile: Profile) -> f64 {
-    integrated_traces(packs, profile.intervals(), 0..profile.layout.dimension).sum()
+/// The integral of `div f` over each interval.
+fn divergences(packs: &[Pack], profile: Profile) -> impl Iterator<Item = f64> {
+    integrated_traces(packs, profile.intervals(), 0..profile.layout.dimension)
 }

@@ -14,12 +14,23 @@ const SEPARATED: f64 = 1e-11;
 /// The logarithm of the greatest ratio of moduli in a group that is multiplied out.
 const SPREAD: f64 = 9.0;
 const MAX_SWEEPS: usize = 40;
+/// A condition number above the first is believed only after the second number of sweeps.
+const HARMLESS: f64 = 100.0;
+const ORDERING_SWEEPS: usize = 5;
+/// From this block on, each holds one variable, whose factors are exponentials of integrals.
+const EXACT: usize = 2;
+/// A running product is turned into an exponent when it leaves these bounds, well before it could overflow.
+const RESCALED: [f64; 2] = [1e-100, 1e100];
+/// A condition number is not followed beyond this, so that it stays finite.
+const HOPELESS: f64 = 1e100;
 
 /// The number `exp(exponent) · phase`, where the phase has modulus 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Polar {
     pub exponent: f64,
     pub phase: Complex,
+    /// The factor by which it magnifies relative errors in the matrices.
+    pub condition: f64,
 }
 
 /// Matrices `Φ[j]` that take the unit vector `d[j]` to a multiple of `d[j+1]`, round a cycle.
@@ -39,6 +50,8 @@ pub struct Product {
     start: Vec<f64>,
     basis: Vec<f64>,
     image: Vec<f64>,
+    /// For each basis vector, the greatest exponent in its group; -∞ where the factors are exact.
+    exponents: Vec<f64>,
 }
 
 impl Product {
@@ -88,21 +101,72 @@ impl Product {
         self.basis.extend(self.factors[..n].iter().copied().chain((n..n * n).map(entry)));
         orthonormalize(n, &mut self.basis, &mut self.image);
         let mut sweeps = 0;
-        let groups = loop {
+        let (groups, conditions) = loop {
             sweeps += 1;
             self.sweep();
             let groups = self.groups();
             if sweeps == MAX_SWEEPS || groups.windows(2).all(|ends| !(self.spread(ends[0]..ends[1]) > SPREAD))
             {
-                break groups;
+                // A basis that has not found the order of its modes looks ill-conditioned too.
+                let conditions = self.conditions();
+                if sweeps >= ORDERING_SWEEPS || conditions.iter().all(|&condition| condition < HARMLESS) {
+                    break (groups, conditions);
+                }
             }
         };
         let mut eigenvalues = Vec::with_capacity(n - 1);
+        self.exponents.resize(n, 0.0);
         for ends in groups.windows(2) {
-            self.multiply_out(ends[0], ends[1] - ends[0], &mut eigenvalues)?;
+            let condition = conditions[ends[0]..ends[1]].iter().copied().fold(1.0, f64::max);
+            self.multiply_out(ends[0], ends[1] - ends[0], condition, &mut eigenvalues)?;
+            let greatest =
+                eigenvalues[ends[0] - 1..].iter().map(|value| value.exponent).fold(f64::MIN, f64::max);
+            (ends[0]..ends[1]).for_each(|i| {
+                self.exponents[i] = if homes[i] < EXACT { greatest } else { f64::NEG_INFINITY }
+            });
         }
         eigenvalues.sort_by(|a, b| b.exponent.total_cmp(&a.exponent));
         Some((self.triangles.chunks_exact(n * n).map(|triangle| triangle[0]).product(), eigenvalues))
+    }
+
+    /// The least factor by which matrix `j` scales a mode whose eigenvalue has an exponent above `lowest`.
+    pub fn least_scaling(&self, j: usize, lowest: f64) -> f64 {
+        let n = self.dimension;
+        let modes = (1..n).filter(|&i| self.exponents[i] > lowest);
+        modes.map(|i| self.triangles[(j * n + i) * n + i]).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The greatest angle by which a factor misses the next direction, which shows how accurate the factors are.
+    pub fn defect(&self) -> f64 {
+        let n = self.dimension;
+        let factors = self.factors.chunks_exact(n * (n + 1));
+        let squared = |(factor, next): (&[f64], &[f64])| {
+            let image: Vector<f64> = factor[n..].chunks_exact(n).map(|row| dot(row, factor)).collect();
+            let along = dot(&image, next);
+            image.iter().zip(next).map(|(entry, own)| (entry / along - own).powi(2)).sum::<f64>()
+        };
+        factors.clone().zip(factors.cycle().skip(1)).map(squared).fold(0.0, f64::max).sqrt()
+    }
+
+    /// For each basis vector, how far its left eigenvector leans towards the others anywhere on the cycle.
+    ///
+    /// For the modes `i < k` of triangular factors `r`, that is the `x` of `x[j] r[i,i] = r[i,k] + x[j+1] r[k,k]`.
+    /// It grows wherever the lesser mode outruns the greater for a while, as it does on a canard, or where the
+    /// greater is the small difference of large terms, as at a fold near a homoclinic orbit.
+    fn conditions(&self) -> Vector<f64> {
+        let n = self.dimension;
+        let (mut conditions, backwards) = (Vector::from_elem(1.0, n), self.triangles.rchunks_exact(n * n));
+        for (i, k) in (1..n).flat_map(|i| (i + 1..n).map(move |k| (i, k))) {
+            let (mut lean, mut most) = (0.0, 0.0);
+            // Twice round, since such a stretch may span the start.
+            for r in backwards.clone().chain(backwards.clone()) {
+                lean = ((r[i * n + k] + lean * r[k * n + k]) / r[i * n + i]).clamp(-HOPELESS, HOPELESS);
+                most = f64::max(most, lean.abs());
+            }
+            conditions[i] += most;
+            conditions[k] += most;
+        }
+        conditions
     }
 
     fn sweep(&mut self) {
@@ -159,7 +223,13 @@ impl Product {
         high - low
     }
 
-    fn multiply_out(&self, first: usize, size: usize, eigenvalues: &mut Vec<Polar>) -> Option<()> {
+    fn multiply_out(
+        &self,
+        first: usize,
+        size: usize,
+        condition: f64,
+        eigenvalues: &mut Vec<Polar>,
+    ) -> Option<()> {
         let n = self.dimension;
         let mut product = vec![0.0; size * size];
         product.iter_mut().step_by(size + 1).for_each(|entry| *entry = 1.0);
@@ -172,7 +242,7 @@ impl Product {
                 }
             }
             factor *= normalize(&mut product);
-            if !(1e-100 < factor && factor < 1e100) {
+            if !(RESCALED[0] < factor && factor < RESCALED[1]) {
                 exponent += std::mem::replace(&mut factor, 1.0).ln();
             }
         }
@@ -183,6 +253,7 @@ impl Product {
         let polar = |z: Complex| Polar {
             exponent: exponent + (factor * z.abs()).ln(),
             phase: if z.abs() > 0.0 { z / z.abs() } else { Complex::real(1.0) },
+            condition,
         };
         if size == 1 {
             eigenvalues.push(polar(Complex::real(matrix[0])));

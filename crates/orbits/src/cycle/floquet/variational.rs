@@ -2,12 +2,13 @@
 //!
 //! Collocation gives them for nothing where an interval resolves every mode. A mesh that fits the orbit
 //! need not do so, and Gauss collocation turns a fast decay or growth into none, so such an interval is
-//! crossed again in steps of Radau IIA.
+//! crossed again in steps of Radau IIA. Those damp a fast decay too little, so their result is an upper bound, and
+//! they are made shorter wherever that touches a multiplier that is not negligible.
 
 use bifurc_algebra::{Complex, LANES, Lanes, Real, Truth};
 use bifurc_dynamics::linalg::Spectrum;
 
-use super::product::Product;
+use super::product::{Polar, Product};
 use crate::cycle::collocation::{DEGREE, Flow, GAUSS, Pack, Profile, RADAU, interval_in, normalize};
 
 /// The greatest `|hλ|` of one step. The exponent of such a mode is then right to about 1e-6.
@@ -17,6 +18,12 @@ const DECAY: f64 = 12.0;
 /// Beyond this `|hλ|`, the field magnifies the orbit's error more than differentiating the orbit does.
 const VERY_STIFF: f64 = 100.0;
 const MAX_STEPS: f64 = 40_000.0;
+/// The logarithm of a multiplier that is as good as zero.
+pub const NEGLIGIBLE: f64 = -10.0;
+/// A step scales a mode that it does not resolve by less than 0.05. This leaves room for the mode to turn.
+const DAMPED: f64 = 0.1;
+/// The least and the greatest factor by which the steps of an interval are multiplied in one go.
+const REFINEMENT: [f64; 2] = [4.0, 32.0];
 
 /// The extremes of the eigenvalues `z = hλ` on one interval.
 #[derive(Clone, Copy, Default)]
@@ -24,7 +31,6 @@ struct Stiffness {
     decay: f64,
     /// The decay of the second fastest mode.
     next_decay: f64,
-    growth: f64,
     /// The greatest `|z|` among the modes that do not die out within the interval.
     lasting: f64,
 }
@@ -37,7 +43,6 @@ impl Stiffness {
         for &eigenvalue in eigenvalues {
             let z = eigenvalue * duration;
             self.decay = self.decay.max(-z.re);
-            self.growth = self.growth.max(z.re);
             if z.re > -DECAY {
                 self.lasting = self.lasting.max(z.abs());
             }
@@ -62,9 +67,13 @@ impl Leg {
 }
 
 pub struct Variational<'a> {
+    /// By how much the steps are shorter than they must be.
+    pub fineness: f64,
     spectrum: Spectrum<'a>,
     product: Product,
     stiffness: Vec<Stiffness>,
+    /// For each interval, the number of its legs.
+    parts: Vec<f64>,
     legs: Vec<Leg>,
     /// For each leg, whether some mode all but dies out in it.
     damping: Vec<bool>,
@@ -82,9 +91,11 @@ impl<'a> Variational<'a> {
     pub fn new(flow: &Flow<'a>) -> Self {
         let pattern = flow.field.pattern();
         Self {
+            fineness: 1.0,
             spectrum: Spectrum::new(pattern),
             product: Product::default(),
             stiffness: Vec::new(),
+            parts: Vec::new(),
             legs: Vec::new(),
             damping: Vec::new(),
             stiff: Vec::new(),
@@ -96,14 +107,56 @@ impl<'a> Variational<'a> {
         }
     }
 
-    pub fn transfers(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<&mut Product> {
+    /// The eigenvalue of the direction of the flow, and the others by decreasing modulus.
+    pub fn eigenvalues(
+        &mut self,
+        flow: &mut Flow,
+        packs: &[Pack],
+        profile: Profile,
+    ) -> Option<(f64, Vec<Polar>)> {
         self.stiffness.clear();
         for pack in packs {
             let stiffness = self.measure(flow, pack)?;
             self.stiffness.extend(stiffness);
         }
         self.stiffness.truncate(profile.intervals());
-        self.divide(packs, profile)?;
+        self.parts.clear();
+        let parts =
+            |z: &Stiffness| (self.fineness * z.lasting.max(z.decay.min(DECAY)) / RESOLVED).ceil().max(1.0);
+        self.parts.extend(self.stiffness.iter().map(parts));
+        // Each round adds steps, of which there is a greatest number.
+        loop {
+            self.transfers(flow, packs, profile)?;
+            let eigenvalues = self.product.eigenvalues()?;
+            if !self.refine() {
+                return Some(eigenvalues);
+            }
+        }
+    }
+
+    /// See [`Product::defect`].
+    pub fn defect(&self) -> f64 {
+        self.product.defect()
+    }
+
+    /// Gives more legs to the intervals in which a mode that matters may have decayed faster than they resolve;
+    /// false if there are none.
+    fn refine(&mut self) -> bool {
+        let mut is_refined = false;
+        for (position, leg) in self.legs.iter().enumerate() {
+            if self.damping[position] && self.product.least_scaling(position, NEGLIGIBLE) < DAMPED {
+                let Stiffness { decay, next_decay, .. } = self.stiffness[leg.interval];
+                let wanted = (self.fineness * next_decay / RESOLVED)
+                    .clamp(REFINEMENT[0] * leg.parts, REFINEMENT[1] * leg.parts);
+                self.parts[leg.interval] = wanted.min(self.fineness * decay / RESOLVED).ceil();
+                is_refined = true;
+            }
+        }
+        is_refined
+    }
+
+    fn transfers(&mut self, flow: &mut Flow, packs: &[Pack], profile: Profile) -> Option<()> {
+        self.divide()?;
         self.product.reset(profile.layout.dimension, self.legs.len(), |i| flow.chart().block(i));
         self.find_directions(flow, profile)?;
         for (position, leg) in self.legs.iter().enumerate().filter(|(_, leg)| leg.parts == 1.0) {
@@ -115,25 +168,17 @@ impl<'a> Variational<'a> {
         }
         self.cross_stiff_legs(flow, packs, profile)?;
         self.product.smooth_directions(&self.damping);
-        Some(&mut self.product)
+        Some(())
     }
 
-    /// Divides the intervals into legs that resolve every mode that matters.
-    fn divide(&mut self, packs: &[Pack], profile: Profile) -> Option<()> {
-        // A decay matters only as far as growth elsewhere on the cycle can undo it, which it cannot for a mode
-        // that is much the fastest everywhere.
-        let growth: f64 = self.stiffness.iter().map(|stiffness| stiffness.growth).sum();
-        let relevant = (10.0 * growth).min(2.0 * growth + 2000.0) / profile.period();
-        let is_apart = self.stiffness.iter().all(|z| z.decay >= 3.0 * z.next_decay.max(z.growth));
+    /// Divides the intervals into legs.
+    fn divide(&mut self) -> Option<()> {
         self.legs.clear();
         self.damping.clear();
         self.stiff.clear();
         let mut before = self.stiffness[self.stiffness.len() - 1];
         for (interval, &here) in self.stiffness.iter().enumerate() {
-            let Stiffness { decay, next_decay, lasting, .. } = here;
-            let undone =
-                (if is_apart { next_decay } else { decay }).min(relevant * duration(packs, interval));
-            let parts = (lasting.max(decay.min(DECAY)).max(undone) / RESOLVED).ceil().max(1.0);
+            let (Stiffness { decay, lasting, .. }, parts) = (here, self.parts[interval]);
             let very_stiff = decay.max(lasting).max(before.decay) > VERY_STIFF;
             (self.stiff.len() as f64 + parts <= MAX_STEPS).then_some(())?;
             for part in 0..parts as usize {
@@ -193,7 +238,8 @@ impl<'a> Variational<'a> {
             let jacobian = pack.jacobian(stage);
             let row_sums =
                 jacobian.chunks_exact(n).map(|row| row.iter().fold(Lanes::ZERO, |sum, x| sum + x.abs()));
-            let suspect = !(pack.durations * row_sums.fold(Lanes::ZERO, Lanes::larger)).at_most(RESOLVED);
+            let suspect = !(pack.durations * row_sums.fold(Lanes::ZERO, Lanes::larger))
+                .at_most(RESOLVED / self.fineness);
             if !suspect.any() {
                 continue;
             }

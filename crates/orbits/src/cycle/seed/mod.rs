@@ -9,37 +9,44 @@ mod simulation;
 
 use std::sync::Arc;
 
+use bifurc_continuation::Node;
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::Node;
 
 use super::collocation::{Condition, CycleSystem, Multiplier};
-use super::curve::Seed;
 use super::describe::Describer;
 use super::{Cycle, saddle};
 
 pub(super) use departure::{doubled, from_branch_point, from_hopf, from_period_doubling};
 pub(super) use invasion::open_sides;
-pub use probe::Probe;
-pub(super) use probe::simulate;
+pub(super) use probe::{Probe, simulate};
 pub(crate) use simulation::Simulator;
 
-/// The longest correction of a first guess beside a bifurcation.
+/// Scaled length: the longest correction of a first guess beside a bifurcation.
 const CORRECTION: f64 = 0.01;
-
-/// The curve through a regular cycle, both ways. The cycle's tangent must be that of `condition`.
-pub(super) fn through(cycle: Cycle, condition: Condition, anchor: usize) -> Seed {
-    let backwards = Cycle { node: cycle.node.clone().reversed(), ..cycle.clone() };
-    Seed { condition, starts: vec![cycle, backwards], origin: None, behind: None, anchor: Some(anchor) }
-}
+/// Relative to the period: no interval of a halved mesh is shorter than this.
+const SLIVER: f64 = 1e-4;
 
 /// The cycle of which `doubled` is two turns.
 pub(super) fn halved(field: &VectorField, doubled: &Cycle, parameter: usize) -> Option<Cycle> {
+    let (mut system, node) = half_of(field, doubled, parameter);
+    settle(&mut system, node, parameter)
+}
+
+/// The first half of `doubled` as a guess at a cycle, with a system in its frame.
+pub(super) fn half_of<'a>(
+    field: &'a VectorField,
+    doubled: &Cycle,
+    parameter: usize,
+) -> (CycleSystem<'a>, Node) {
     let mut system = CycleSystem::new(field, Condition::Family(parameter), Arc::clone(&doubled.frame));
     let (mut node, mut mesh) = (doubled.node.clone(), doubled.profile().times());
-    mesh.retain(|&time| time < 0.4999 * doubled.period);
+    mesh.retain(|&time| time < (0.5 - SLIVER) * doubled.period);
     mesh.push(0.5 * doubled.period);
+    if mesh.len() < 3 {
+        mesh.insert(1, 0.25 * doubled.period);
+    }
     system.resample(&mut node, &mesh);
-    settle(&mut system, node, parameter)
+    (system, node)
 }
 
 /// The point of a two-parameter curve that is near `cycle` and has the same value of the parameter `held`.

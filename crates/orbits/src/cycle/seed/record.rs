@@ -11,6 +11,10 @@ pub const FRACTIONS: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
 pub const SAMPLES_PER_STEP: usize = FRACTIONS.len();
 /// A solution nearly repeats if it returns to within this part of its swing.
 const RETURN: f64 = 0.01;
+/// Relative to its swing since the start: a variable that has calmed down further counts for no more, and one that has
+/// fallen further may be dying out.
+const CALMED: f64 = 1e-3;
+const DYING: f64 = 1e-5;
 /// The samples that share one entry of [`Record::extents`].
 const BLOCK: usize = 128;
 
@@ -68,7 +72,7 @@ impl Record {
     pub fn last_loop(&mut self) -> Option<Self> {
         let (n, last, whole) = (self.dimension, self.times.len() - 1, self.swings(0));
         let weight =
-            |(recent, &whole): (f64, &f64)| if whole > 0.0 { 1.0 / recent.max(1e-3 * whole) } else { 0.0 };
+            |(recent, &whole): (f64, &f64)| if whole > 0.0 { 1.0 / recent.max(CALMED * whole) } else { 0.0 };
         let weights: Vec<f64> = self.swings(last / 3).into_iter().zip(&whole).map(weight).collect();
         let (first, fraction) = self.last_return(&weights)?;
         let start = self.times[first] + fraction * (self.times[first + 1] - self.times[first]);
@@ -82,7 +86,7 @@ impl Record {
         }
         // A variable that has fallen far below its peak, and goes on falling, is dying out.
         for (i, peak) in whole.iter().enumerate() {
-            if one.states[i..].iter().step_by(n).all(|x| x.abs() < 1e-5 * peak)
+            if one.states[i..].iter().step_by(n).all(|x| x.abs() < DYING * peak)
                 && self.state(last)[i].abs() < 0.5 * self.state(first)[i].abs()
             {
                 one.states[i..].iter_mut().step_by(n).for_each(|x| *x = 0.0);

@@ -2,23 +2,25 @@
 
 use std::sync::Arc;
 
+use bifurc_continuation::{Node, Point};
 use bifurc_dynamics::VectorField;
-use bifurc_dynamics::continuation::{Node, Point};
 
 use super::record::{Record, SAMPLES_PER_STEP};
 use crate::cycle::Cycle;
-use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile};
+use crate::cycle::collocation::{Chart, Condition, CycleSystem, Frame, Layout, Profile, Signs};
 use crate::cycle::floquet::Floquet;
 
 /// A solution is not settling on a cycle if its last loop drives its neighbours away by this factor.
 const REPELLING: f64 = 10.0;
 /// A mesh does not resolve a variable below this part of its swing.
 const LOST: f64 = 1e-10;
+/// A variable with an invariant face needs no logarithm if it swings by less than the first part of its size, or stays
+/// above the second part of its swing.
+const RESOLVED: [f64; 2] = [1e-8, 1e-4];
 
 pub struct Refiner<'a> {
     field: &'a VectorField,
-    /// For each variable, whether its rate vanishes with it.
-    faces: &'a [bool],
+    signs: Signs<'a>,
     parameter: usize,
     /// Kept for its storage: a long loop needs a megabyte.
     system: Option<CycleSystem<'a>>,
@@ -27,7 +29,7 @@ pub struct Refiner<'a> {
 impl<'a> Refiner<'a> {
     /// Its cycles are members of families over `parameter`.
     pub fn new(field: &'a VectorField, faces: &'a [bool], parameter: usize) -> Self {
-        Self { field, faces, parameter, system: None }
+        Self { field, signs: Signs::new(field, faces.to_vec()), parameter, system: None }
     }
 
     /// The cycle near the loop `one`, which must be stable if it is to `attract`.
@@ -41,7 +43,8 @@ impl<'a> Refiner<'a> {
         let u = layout.discretize(parameters, &mesh, |time, state| one.interpolate(time, state));
         let (mut node, mut chart) =
             (Node { tangent: Point::from_elem(0.0, u.len()), u }, Chart::linear(layout.dimension));
-        chart.suit(layout, self.faces, &mut node);
+        let keep = self.signs.kept(&chart, Profile::new(layout, &node.u));
+        chart.suit(layout, &keep, &mut node);
         let (frame, family) =
             (Arc::new(Frame::first(field, chart, &node.u)), Condition::Family(self.parameter));
         let system = self.system.get_or_insert_with(|| CycleSystem::new(field, family, Arc::clone(&frame)));
@@ -52,8 +55,9 @@ impl<'a> Refiner<'a> {
             let expansion = Floquet::new(flow).expansion(flow, packs, Profile::new(layout, &node.u));
             expansion.is_none_or(|expansion| !(expansion > REPELLING.ln())).then_some(())?;
         }
-        let cycle =
-            super::settle(system, node, self.parameter).filter(|cycle| !attract || cycle.is_stable())?;
+        let cycle = super::settle(system, node, self.parameter).filter(|cycle| {
+            !attract || cycle.multipliers.as_ref().is_some_and(|known| known.unstable(0) == 0)
+        })?;
         // Newton's method may also converge to an equilibrium, or to several turns of a cycle.
         let swings = one.swings(0).into_iter().zip(&field.system().kept);
         let is_moving = swings.into_iter().any(|(swing, &kept)| {
@@ -67,10 +71,10 @@ impl<'a> Refiner<'a> {
     fn is_resolved(&self, cycle: &Cycle) -> bool {
         cycle.profile().bounds().iter().enumerate().all(|(i, bounds)| {
             let [low, high] = bounds.map(|bound| bound / cycle.frame.sizes[i]);
-            !self.faces[i]
+            !self.signs.faces[i]
                 || cycle.frame.chart.is_logarithmic(i)
-                || high - low < 1e-8
-                || low.abs().min(high.abs()) > 1e-4 * (high - low)
+                || high - low < RESOLVED[0]
+                || low.abs().min(high.abs()) > RESOLVED[1] * (high - low)
         })
     }
 

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use bifurc_algebra::{LANES, Mask, Truth};
+use bifurc_continuation::Context;
 use bifurc_dynamics::VectorField;
 use bifurc_dynamics::field::Linearizer;
 use bifurc_dynamics::linalg::Spectrum;
@@ -11,7 +12,7 @@ use rayon::prelude::*;
 use super::record::{FRACTIONS, Record, SAMPLES_PER_STEP, TOLERANCE};
 use super::refine::Refiner;
 use crate::cycle::Cycle;
-use crate::cycle::collocation::Chart;
+use crate::cycle::collocation::Signs;
 use crate::integrate::{Ensemble, Flow, Request};
 
 /// The solution is looked at after this many steps, and then whenever their number has doubled.
@@ -31,12 +32,13 @@ pub type Run = (Vec<f64>, f64);
 pub struct Simulator<'a> {
     field: &'a VectorField,
     flow: Flow,
+    context: &'a Context,
     faces: Vec<bool>,
 }
 
 impl<'a> Simulator<'a> {
-    pub fn new(field: &'a VectorField) -> Self {
-        Self { field, flow: Flow::of(field.system()), faces: Chart::invariant_faces(field) }
+    pub fn new(field: &'a VectorField, context: &'a Context) -> Self {
+        Self { field, context, flow: Flow::of(field.system()), faces: Signs::invariant_faces(field) }
     }
 
     /// The cycles that the solutions tend to, in the order of `runs`, as members of families over `parameter`.
@@ -44,7 +46,8 @@ impl<'a> Simulator<'a> {
         let watch = |(start, direction): &'_ Run| Watch::new(self.field, start, *direction);
         let refiner = || Refiner::new(self.field, &self.faces, parameter);
         let batch = |runs: &[Run]| {
-            let mut watches: Vec<Watch> = runs.iter().filter_map(watch).collect();
+            let mut watches: Vec<Watch> =
+                runs.iter().filter(|_| !self.context.is_stopped()).filter_map(watch).collect();
             if self.flow.is_smooth() && !watches.is_empty() {
                 self.follow_together(&mut watches, &mut refiner());
             }

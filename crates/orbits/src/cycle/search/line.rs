@@ -3,15 +3,21 @@
 use bifurc_dynamics::equilibria::{Effort, Eigenvalues};
 use bifurc_dynamics::special::{Special, SpecialKind};
 use bifurc_dynamics::{Diagram, Kind, Survey};
-use bifurc_orbits::cycle::{Landmark, LandmarkKind, Line, Probe};
+
+use super::Search;
+use crate::cycle::families::Line;
+use crate::cycle::seed::Probe;
+use crate::cycle::{Singularity, SingularityKind};
 
 /// Where along a sweep simulations are run: near both ends, and at no round numbers.
 const SWEEP_PROBES: [f64; 9] = [0.0113, 0.1327, 0.2519, 0.3761, 0.5107, 0.6337, 0.7583, 0.8741, 0.9887];
 /// How many period doublings or branch points may lie between a sweep's family and one found directly.
 const SWEEP_GENERATIONS: usize = 3;
+/// Relative to the axis: special points that are closer than this are copies or mirror images of each other.
+const NARROWEST: f64 = 1e-6;
 
-/// The line of a survey with one axis. A `local` one is not simulated.
-pub(crate) fn of_sweep(survey: &Survey, sweep: &Diagram, local: bool) -> Line {
+/// The line of a survey with one axis.
+pub(super) fn of_sweep(Search { survey, local, .. }: Search, sweep: &Diagram) -> Line {
     let own = survey.space.field.system().varied[0].value;
     let mut values = Vec::new();
     if !local {
@@ -20,7 +26,7 @@ pub(crate) fn of_sweep(survey: &Survey, sweep: &Diagram, local: bool) -> Line {
         values.extend((lower < own && own < upper).then_some(own));
     }
     let probes = values.into_iter().map(|value| probe(survey, vec![value])).collect();
-    Line { parameter: 0, landmarks: landmarks(sweep), probes, generations: SWEEP_GENERATIONS }
+    Line { parameter: 0, singularities: singularities(sweep), probes, generations: SWEEP_GENERATIONS }
 }
 
 /// The values at these `fractions` of an axis, and one in each stretch between special points that has none.
@@ -36,8 +42,9 @@ pub(super) fn probe_values(
         bifurcations.map(|special| axis.fraction(special.at.point[n + parameter])).collect();
     cuts.extend([0.0, 1.0]);
     cuts.sort_by(f64::total_cmp);
-    let is_missed =
-        |ends: &&[f64]| ends[1] - ends[0] > 1e-6 && !fractions.iter().any(|f| (ends[0]..ends[1]).contains(f));
+    let is_missed = |ends: &&[f64]| {
+        ends[1] - ends[0] > NARROWEST && !fractions.iter().any(|f| (ends[0]..ends[1]).contains(f))
+    };
     let middles = cuts.windows(2).filter(is_missed).map(|ends| 0.5 * (ends[0] + ends[1]));
     fractions.iter().copied().chain(middles).map(|fraction| axis.at(fraction)).collect()
 }
@@ -52,21 +59,22 @@ pub(super) fn probe(survey: &Survey, parameters: Vec<f64>) -> Probe {
 }
 
 /// The special points of equilibria at which curves of cycles begin or end.
-pub(super) fn landmarks(diagram: &Diagram) -> Vec<Landmark> {
-    diagram.special.iter().filter_map(landmark).collect()
+pub(super) fn singularities(diagram: &Diagram) -> Vec<Singularity> {
+    diagram.special.iter().filter_map(singularity).collect()
 }
 
-pub(super) fn landmark(special: &Special) -> Option<Landmark> {
+/// The same of one special point.
+pub fn singularity(special: &Special) -> Option<Singularity> {
     let point = special.at.point.to_vec();
     let kind = match special.kind {
-        SpecialKind::Hopf(_) => return Some(Landmark::hopf(point, special.at.omega?, special.at.l1)),
-        SpecialKind::Fold => LandmarkKind::Fold,
-        SpecialKind::Bt => LandmarkKind::BogdanovTakens,
-        SpecialKind::Branch(_) if special.on.contains(&Kind::Hopf) => LandmarkKind::DoubleThreshold,
-        SpecialKind::Bautin { .. } => LandmarkKind::Bautin,
-        SpecialKind::ZeroHopf(_) => LandmarkKind::ZeroHopf,
-        SpecialKind::DoubleHopf { .. } => LandmarkKind::DoubleHopf,
+        SpecialKind::Hopf(_) => return Some(Singularity::hopf(point, special.at.omega?, special.at.l1)),
+        SpecialKind::Fold => SingularityKind::Fold,
+        SpecialKind::Bt => SingularityKind::BogdanovTakens,
+        SpecialKind::Branch(_) if special.on.contains(&Kind::Hopf) => SingularityKind::DoubleThreshold,
+        SpecialKind::Bautin { .. } => SingularityKind::Bautin,
+        SpecialKind::ZeroHopf(_) => SingularityKind::ZeroHopf,
+        SpecialKind::DoubleHopf { .. } => SingularityKind::DoubleHopf,
         _ => return None,
     };
-    Some(Landmark::new(kind, point))
+    Some(Singularity::new(kind, point))
 }
