@@ -98,6 +98,10 @@ fn a_reduction_covers_the_parameters_at_which_it_divides_by_zero() {
         }
         assert!(sandbox.json("sweep model.ron").to_string().contains("The reduction divides by"));
     }
+    let twice = r#"parameters: { "a": 0.5, "b": 0.5 }, ranges: { "a": (0, 1), "b": (0, 1) },
+        equations: { "x": "a*(y - x)", "y": "(1 - a)*(x - y)", "u": "b*(w - u)", "w": "(1 - b)*(u - w)" },
+        initial: { "x": 1, "y": 0, "u": 1, "w": 0 },"#;
+    check_pairs(twice, &[r#"at: "equilibrium", says: "(x - u)^2 {<=|<} 1""#]);
     let idle = pools.replace("(1 - a)*(x - y)", "a*(x - y)") + r#"invariants: ["a*x + a*y = a"],"#;
     check_undecided(&idle, r#"at: "equilibrium", says: "x + y = 1""#, "loses all its weights");
 }
@@ -143,9 +147,19 @@ fn a_speed_moves_the_followers_too() {
 #[test]
 fn a_relation_is_undefined_as_it_is_written() {
     let model = scalar("-x", "");
-    for says in
-        ["z/x = 0", "z/x = 1", "0/x = 0", "1/x - 1/x = 0", "0*log(x) = 0", "(1/x)^0 = 1", "lie(z*log(x)) = 0"]
-    {
+    for says in [
+        "z/x = 0",
+        "z/x = 1",
+        "0/x = 0",
+        "1/x - 1/x = 0",
+        "0*log(x) = 0",
+        "0*log10(x) = 0",
+        "0*mod(1, x) = 0",
+        "0*lie(abs(x)) = 0",
+        "unstable/x = 1",
+        "(1/x)^0 = 1",
+        "lie(z*log(x)) = 0",
+    ] {
         check_undecided(&model, &format!(r#"at: "equilibrium", says: "{says}""#), "undefined");
     }
     for says in ["z/(x + 1) = 0", "x/(exp(x) - 1) = 1", "if(x > 0, log(x), 0) = 0"] {

@@ -234,7 +234,12 @@ fn operation(graph: &mut Graph, node: Node) -> Option<Expr> {
 
 impl Scope for ClaimScope<'_> {
     fn notice(&mut self, graph: &mut Graph, node: Node) {
-        self.operations.extend(operation(graph, node));
+        // A function such as `log10` is spelled out in several operations.
+        let whole = Vec::from_iter(graph.rebuild(node, |operand| operand));
+        let nodes: Vec<Node> = graph.reachable(&whole).into_iter().map(|expr| graph.node(expr)).collect();
+        self.operations.extend(nodes.into_iter().chain([node]).filter_map(|node| operation(graph, node)));
+        self.operations.sort_unstable();
+        self.operations.dedup();
     }
 
     fn value(&mut self, graph: &mut Graph, name: &str) -> Meaning {

@@ -3,7 +3,7 @@
 //! A reduction may divide by something that vanishes in the ranges. There another variable is dropped, so a
 //! claim has one setting for each *chart* of its invariant set, and a last one for what no chart reaches.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use bifurc_dynamics::VectorField;
 use bifurc_expr::{Expr, ExprMap, Graph};
@@ -17,7 +17,7 @@ use super::set;
 use super::solver::{Fact, Signs};
 use crate::followers::{self, resolved};
 
-const MOST_CHARTS: usize = 4;
+const MOST_CHARTS: usize = 8;
 
 pub struct Setting<'a> {
     pub model: &'a Model,
@@ -51,18 +51,26 @@ impl<'a> Setting<'a> {
     /// Settings whose charts cover the ranges. The graph of each is a superset of those before it.
     pub fn all(problem: &Problem<'a>) -> Result<Vec<Self>, Error> {
         let (mut own, mut settings) = (problem.restricted.clone(), Vec::new());
-        let (mut failed, mut keep): (Vec<Fact>, Vec<usize>) = Default::default();
+        let mut failed: Vec<Fact> = Vec::new();
+        // The variables to keep, in each reduction that is still to be tried.
+        let mut queue = VecDeque::from([Vec::new()]);
         // The normal of `curl` is scaled by the variable that was dropped, so it has one chart only.
         let has_curl =
             problem.reading.mentions.iter().any(|mention| matches!(mention.figure, Figure::Curl(_)));
         for _ in 0..if has_curl { 1 } else { MOST_CHARTS } {
+            let Some(keep) = queue.pop_front() else { break };
             let (mut system, divisors) = own.reduction(&problem.varied, &keep)?;
             check_figures(problem, &system)?;
-            keep.extend((0..system.coordinates.len()).filter(|index| !system.kept.contains(index)));
             let singular = vanishing(problem, &mut system, &divisors);
             if singular.is_some_and(|singular| failed.contains(&singular)) {
-                break;
+                continue;
             }
+            let dropped: Vec<usize> = (0..system.coordinates.len())
+                .filter(|index| system.kept.binary_search(index).is_err())
+                .collect();
+            let choices =
+                dropped.chunks(dropped.len().max(1)).chain(dropped.chunks(1).filter(|_| dropped.len() > 1));
+            queue.extend(choices.take(MOST_CHARTS).map(|more| [&keep, more].concat()));
             let chart = failed.iter().copied().chain(singular.map(Fact::negated)).collect();
             let setting = Self::new(problem, system, chart, false);
             own.graph = setting.field.system().graph.clone();

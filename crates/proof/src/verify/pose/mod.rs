@@ -1,12 +1,14 @@
 //! Turns a claim into systems of equations and inequalities, none of which may have a solution.
 
+mod flaws;
+
 use std::collections::BTreeMap;
 
 use bifurc_expr::{Comparison, Expr, ExprMap, Graph, Relation};
 use bifurc_model::PointKind;
 
 use super::flow::{curl, dulac, lie};
-use super::gaps::{Gap, complement, gaps, put_in, switches};
+use super::gaps::put_in;
 use super::locus::{Locus, Piece, meet_all};
 use super::reading::{Figure, Mention};
 use super::region::{Doubt, Part};
@@ -16,6 +18,8 @@ use super::setting::Setting;
 use super::solver::{Case, Fact, Signs};
 use super::strata::Smoothness;
 use super::term::SharedGraph;
+pub use flaws::Flaw;
+use flaws::outside;
 
 /// One piece of the set that a claim speaks of.
 pub struct View {
@@ -27,19 +31,6 @@ pub struct View {
     /// The subsets where it has no meaning, each with the facts that say so.
     pub gaps: Vec<(Case, Flaw)>,
     pub display: Display,
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Flaw {
-    Undefined(Gap),
-    /// The field under `curl` is not orthogonal to the flow.
-    Oblique,
-    /// The field may lack derivatives of this order, which a figure needs.
-    Rough(usize),
-    /// The split into new infections and transfers gives no R0.
-    Inadmissible,
-    /// The relation needs figures, and points in doubt have none.
-    Unexamined,
 }
 
 struct Poser<'g> {
@@ -118,6 +109,9 @@ impl Poser<'_> {
         let mut figures = ExprMap::default();
         let in_says = self.graph.borrow().symbols(&[setting.reading.says.left, setting.reading.says.right]);
         for Mention { figure, symbol } in self.mentions().cloned().collect::<Vec<_>>() {
+            // A figure must be defined even if it was multiplied away.
+            let is_used = |own| setting.reading.figures_of(&self.graph.borrow(), own).contains(&&figure);
+            self.needed.extend((!setting.reading.relations().any(is_used)).then_some(symbol));
             let mut differentiate = |arguments: &[Expr]| {
                 let arguments = self.graph.borrow_mut().substitute(arguments, &figures);
                 self.smooth.extend(&arguments);
@@ -305,12 +299,18 @@ impl Poser<'_> {
         let says = &self.setting.reading.says;
         let (mut violations, mut gaps) = (Vec::new(), Vec::new());
         if self.can_judge(says) {
-            let hidden = self.hidden_flaws(&piece);
+            let (flaws, mut hidden) = (self.flaws(&piece), self.hidden_flaws(&piece));
+            // With 0 put for `unstable`, the relation may lose a divisor.
+            if let Some(count) = self.symbol_of(Figure::Unstable) {
+                let counts = |fact: &Fact| self.graph.borrow().symbols(&[fact.expr]).contains(&count);
+                let lost = flaws.iter().filter(|(gap, _)| !gap.iter().any(counts));
+                hidden.extend(lost.map(|(gap, flaw)| (gap.clone(), flaw.clone())));
+            }
             let broken: Vec<Piece> =
                 self.restriction(&piece, says, false).into_iter().map(Piece::from).collect();
             let defined = hidden.keys().fold(broken, |broken, gap| meet_all(&broken, &outside(gap)));
             violations = defined.into_iter().map(|piece| piece.case).collect();
-            for (facts, flaw) in self.flaws(&piece).into_iter().chain(hidden).collect::<BTreeMap<_, _>>() {
+            for (facts, flaw) in flaws.into_iter().chain(hidden).collect::<BTreeMap<_, _>>() {
                 gaps.extend(self.by_unstable(&facts).into_iter().map(|case| (case, flaw.clone())));
             }
         } else {
@@ -329,50 +329,6 @@ impl Poser<'_> {
             gaps: gaps.into_iter().map(|(case, flaw)| (within(case), flaw)).collect(),
             display,
         }
-    }
-
-    /// Where the relation's formula is undefined, or a premise of `curl` fails.
-    fn flaws(&self, piece: &Piece) -> BTreeMap<Gap, Flaw> {
-        let says = &self.setting.reading.says;
-        let needed = self.resolved(piece, &[&[says.left, says.right], &self.needed[..]].concat());
-        let orthogonal = self.resolved(piece, &self.orthogonal);
-        let undefined = gaps(&mut self.graph.borrow_mut(), &needed);
-        let oblique =
-            orthogonal.into_iter().map(|product| (vec![Fact::new(product, Signs::NON_ZERO)], Flaw::Oblique));
-        self.possible(piece, undefined.into_iter().map(undefined_at).chain(oblique))
-    }
-
-    /// Where the relation has no meaning though its formula has a value, so that a point there refutes nothing.
-    fn hidden_flaws(&self, piece: &Piece) -> BTreeMap<Gap, Flaw> {
-        let (setting, smooth) = (self.setting, self.resolved(piece, &self.smooth));
-        let mut graph = self.graph.borrow_mut();
-        let mut undefined = switches(&mut graph, &smooth, &setting.field.system().state);
-        undefined.extend(setting.lost_gaps(&mut graph));
-        let order = if self.doubt.is_none() { self.smoothness.sufficient.len() - 1 } else { 0 };
-        let rough = complement(&mut graph, &self.smoothness.sufficient[order]);
-        drop(graph);
-        let rough = rough.into_iter().map(|gap| (gap, Flaw::Rough(order)));
-        let inadmissible = setting
-            .premises_of_r0
-            .iter()
-            .map(|&expr| (vec![Fact::new(expr, Signs::NEGATIVE)], Flaw::Inadmissible));
-        self.possible(piece, undefined.into_iter().map(undefined_at).chain(rough).chain(inadmissible))
-    }
-
-    /// The flaws with the figures and the pinned parameters put in, less those that are then plainly absent.
-    fn possible(&self, piece: &Piece, flaws: impl Iterator<Item = (Gap, Flaw)>) -> BTreeMap<Gap, Flaw> {
-        let mut graph = self.graph.borrow_mut();
-        let resolved = |(gap, flaw): (Gap, Flaw)| {
-            let gap = put_in(&mut graph, &gap, &piece.figures)?;
-            let gap = put_in(&mut graph, &gap, &self.setting.pinned)?;
-            // A figure that this piece lacks could have any value.
-            let symbols = graph.symbols(&gap.iter().map(|fact| fact.expr).collect::<Vec<_>>());
-            let is_lacking = |own: &Mention| {
-                symbols.contains(&own.symbol) && !(own.figure == Figure::Unstable && self.doubt.is_none())
-            };
-            Some((if self.setting.reading.mentions.iter().any(is_lacking) { Vec::new() } else { gap }, flaw))
-        };
-        flaws.filter_map(resolved).collect()
     }
 
     /// The point, the figures, and the sides of the relation.
@@ -406,15 +362,6 @@ impl Poser<'_> {
             characteristic: self.resolved(piece, &characteristic),
         }
     }
-}
-
-fn undefined_at(gap: Gap) -> (Gap, Flaw) {
-    (gap.clone(), Flaw::Undefined(gap))
-}
-
-/// Pieces that hold the points at which some fact of the gap is false.
-fn outside(gap: &Gap) -> Vec<Piece> {
-    gap.iter().map(|fact| Case { deferred: vec![fact.negated()], ..Case::default() }.into()).collect()
 }
 
 /// Facts that together say `left comparison right`.
