@@ -303,7 +303,9 @@ impl Poser<'_> {
             // With 0 put for `unstable`, the relation may lose a divisor.
             if let Some(count) = self.symbol_of(Figure::Unstable) {
                 let counts = |fact: &Fact| self.graph.borrow().symbols(&[fact.expr]).contains(&count);
-                let lost = flaws.iter().filter(|(gap, _)| !gap.iter().any(counts));
+                let sides = self.resolved(&piece, &[says.left, says.right]);
+                let own = super::gaps::gaps(&mut self.graph.borrow_mut(), &sides);
+                let lost = flaws.iter().filter(|(gap, _)| own.contains(gap) && !gap.iter().any(counts));
                 hidden.extend(lost.map(|(gap, flaw)| (gap.clone(), flaw.clone())));
             }
             let broken: Vec<Piece> =
