@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use bifurc::outcome::CurveKind;
 use bifurc::{Code, Error, Model, Options, Outcome, Progress, Subject};
@@ -63,4 +64,15 @@ fn a_cancelled_report_says_so_in_each_part() {
     let is_cancelled = |error: &String| Code::of_message(error) == Code::Cancelled;
     assert!(!document.parts.is_empty());
     assert!(document.parts.iter().all(|part| part.result.as_ref().is_err_and(is_cancelled)));
+}
+
+#[test]
+fn an_operation_whose_time_is_up_gives_no_result() {
+    let model = Model::load(source("specs/ruan-wang.ron")).unwrap();
+    let run = |time| {
+        let mut options = Options::default();
+        options.cancellation = bifurc::Cancellation::after(time);
+        bifurc::diagram(&model, &options).map_err(|error| error.code()).err()
+    };
+    assert_eq!([run(Duration::ZERO), run(Duration::MAX)], [Some(Code::Cancelled), None]);
 }

@@ -52,12 +52,17 @@ pub struct Options {
 pub struct Cancellation(pub(crate) bifurc_continuation::Cancellation);
 
 impl Cancellation {
+    /// A handle that also cancels by itself, once this time has passed.
+    pub fn after(time: Duration) -> Self {
+        Self(bifurc_continuation::Cancellation::after(time))
+    }
+
     /// Makes each operation that has this handle fail with [`Code::Cancelled`], now and from now on.
     pub fn cancel(&self) {
         self.0.cancel();
     }
 
-    /// Whether [`cancel`](Self::cancel) has been called.
+    /// Whether [`cancel`](Self::cancel) has been called, or the time is up.
     pub fn is_cancelled(&self) -> bool {
         self.0.is_cancelled()
     }

@@ -5,21 +5,30 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-/// A flag that any thread may raise to stop a run. Clones share it.
+/// A flag that any thread may raise to stop a run, with an optional clock. Clones share it.
 #[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
+pub struct Cancellation {
+    flag: Arc<AtomicBool>,
+    /// The engine reads the clock only if there is one.
+    deadline: Option<Instant>,
+}
 
 impl Cancellation {
+    /// One that raises itself once this time has passed.
+    pub fn after(time: Duration) -> Self {
+        Self { flag: Arc::default(), deadline: Instant::now().checked_add(time) }
+    }
+
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.flag.store(true, Ordering::Relaxed);
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
@@ -29,8 +38,6 @@ type Listener = dyn Fn(usize, usize) + Send + Sync;
 #[derive(Clone, Default)]
 pub struct Context {
     pub cancellation: Cancellation,
-    /// The engine reads the clock only if this is set.
-    pub deadline: Option<Instant>,
     /// 0 at first. Each level halves the steps, doubles the budgets, and adds lines to the search.
     pub refinement: u32,
     /// Takes the tasks done and the tasks known so far. Any thread may call it.
@@ -41,7 +48,7 @@ pub struct Context {
 impl Context {
     /// Whether the run was cancelled or is out of time. What it has computed by then is no result.
     pub fn is_stopped(&self) -> bool {
-        self.cancellation.is_cancelled() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.cancellation.is_cancelled()
     }
 
     /// By how much this run is finer than a first one.

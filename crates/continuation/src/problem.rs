@@ -116,7 +116,13 @@ pub trait CurveProblem: DefiningSystem + Sized {
         None
     }
 
-    /// The test whose zeros are such crossings, if they are to be events.
+    /// Whether the determinant falls fast only towards a zero, so that steps may be judged by its slope. That of a
+    /// large system has too many factors.
+    fn has_tame_determinant(&self) -> bool {
+        false
+    }
+
+    /// The test whose zeros are the crossings that it confirms, if they are to be events.
     fn crossing_test(&self) -> Option<<Self::Sample as Sample>::Test> {
         None
     }

@@ -149,7 +149,8 @@ impl<G: Growth> Spectrum<G> {
     /// The ranks whose rates may vanish on the way to `other`.
     pub fn ranks_towards(&self, other: &Self) -> std::ops::RangeInclusive<usize> {
         let [(a, b), (c, d)] = [self, other].map(|end| (end.unstable(), end.neutral()));
-        a.min(c).saturating_sub(1)..=(a + b).max(c + d)
+        a.min(c).saturating_sub(1)
+            ..=(a + b).max(c + d).min(self.values.len().max(other.values.len()).saturating_sub(1))
     }
 
     /// Whether one value may have begun to grow as another ceased to, on the way to `other`. No rate shows that.

@@ -29,6 +29,8 @@ pub struct Junction {
     /// As in [`Root`].
     pub step: usize,
     pub fraction: f64,
+    /// Whether the problem has confirmed it as a plain crossing. A degenerate one is located poorly.
+    pub is_simple: bool,
 }
 
 /// How two neighbouring samples are joined.

@@ -5,7 +5,7 @@ use bifurc_continuation::tolerance::FACE;
 use bifurc_expr::Evaluator;
 
 use crate::Space;
-use crate::tolerance::{SINKING, SUNK};
+use crate::tolerance::{COPY, SINKING, SUNK};
 
 pub(crate) struct Faces<'a> {
     space: &'a Space<'a>,
@@ -62,6 +62,18 @@ impl<'a> Faces<'a> {
                     .all(|(&rate, (a, b))| a == b || rate == 0.0)
             }
         })
+    }
+
+    /// Whether the field is undefined once the variables that are all but zero are so, as a ratio of two populations
+    /// is where both vanish. Rounding gives such a point any Jacobian, and branches of its own.
+    pub fn is_singular(&self, point: &[f64]) -> bool {
+        let is_tiny = |&i: &usize| point[i].abs() < COPY * self.space.scale(i, point[i]);
+        let mut tiny = (0..self.space.dimension()).filter(is_tiny).peekable();
+        tiny.peek().is_some() && {
+            let mut limit = point.to_vec();
+            tiny.for_each(|i| limit[i] = 0.0);
+            !self.space.field.rates().evaluator::<f64>(()).run(&limit).iter().all(|rate| rate.is_finite())
+        }
     }
 
     /// Moves a point that is within `reach` of faces onto them, so that none is reported outside.

@@ -168,3 +168,47 @@ fn a_small_isola_is_found_in_curved_coordinates() {
     assert_at(&line.special[0], &[("p", 0.33 - 1e-5_f64.sqrt())]);
     assert_eq!(census(&diagram(&spec("0.5"))), [1, 0, 0]);
 }
+
+/// The Hopf points have `ω² = 2(q² - r²)`, so between the two Bogdanov-Takens points lie neutral saddles.
+#[test]
+fn a_hopf_curve_ends_at_each_of_two_close_bogdanov_takens_points() {
+    for r in [2e-2, 2e-3] {
+        let equations = format!("x = y; y = p + x^2 + ((q - 0.1)^2 - {r}^2 + x)*y");
+        let outcome = diagram(&model(
+            &equations,
+            "",
+            "p = 0; q = 0",
+            "x = -2 : 2; y = -2 : 2",
+            "p = -0.5 : 0.4; q = -0.5 : 0.6",
+        ));
+        assert_eq!((kinds(&outcome), census(&outcome)), (vec![SpecialKind::Bt; 2], [1, 2, 0]), "{r}");
+    }
+}
+
+#[test]
+fn a_branch_that_leaves_the_range_within_a_step_is_cut() {
+    let outcome = sweep(&model("x = 1.000001 - p - x^2", "", "p = 0", "x = -3 : 3", "p = 0 : 1"), "p");
+    assert_eq!((kinds(&outcome), outcome.curves.len()), (vec![], 2));
+}
+
+/// With a predation that depends on the ratio, the coexistence state is `x = y = 1 - a/2`, and the origin is 0/0.
+#[test]
+fn a_branch_that_runs_into_zero_over_zero_meets_no_other() {
+    let equations = "x = x*(1 - x) - a*x*y/(x + y); y = y*(x/(x + y) - 1/2)";
+    let outcome = sweep(&model(equations, "", "a = 1.2", "x = 0 : 2; y = 0 : 20", "a = 0.5 : 3"), "a");
+    assert_eq!((kinds(&outcome), outcome.curves.len()), (vec![SpecialKind::Hopf], 2));
+    let last = outcome.curves[0].points.last().unwrap();
+    assert!((last.value("a").unwrap() - 2.0).abs() < 1e-6, "{last:?}");
+}
+
+/// The side branch is the circle `u² + (p - 1.595)² = r²`, which the scales make a thin ellipse.
+#[test]
+fn a_thin_loop_between_two_pitchforks_closes() {
+    for r in [8e-3, 2e-3] {
+        let definitions = format!("u = x - 26.5; a = p - 1.595; r = {r}");
+        let spec = model("x = u*(r^2 - a^2 - u^2)", &definitions, "p = 1.7", "x = 0 : 90", "p = 1.58 : 2");
+        let outcome = sweep(&spec, "p");
+        assert_eq!((kinds(&outcome), outcome.curves.len()), (vec![SpecialKind::Branch; 2], 2), "{r}");
+        assert_eq!(outcome.curves[1].ends, [End::Closed; 2], "{r}");
+    }
+}

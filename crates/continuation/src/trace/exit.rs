@@ -1,9 +1,24 @@
-//! Where a curve leaves the domain.
+//! Where a curve leaves the domain, or a limit between two samples.
 
 use crate::tolerance::{BEYOND_FACE, FACE};
-use crate::{CurveProblem, Ending, Node, Sample, Step, Tracer, Track, Zero, locate};
+use crate::{CurveProblem, Ending, Limit, Node, Sample, Step, Tracer, Track, Zero, locate};
 
 impl<P: CurveProblem> Tracer<'_, P> {
+    /// How far along a step the curve is beyond a limit, if it leaves and comes back between the `ends`.
+    pub(super) fn excursion(&mut self, ends: [&Node; 2], limits: &[Limit]) -> Option<f64> {
+        limits.iter().find_map(|&Limit { unknown, range }| {
+            let slopes = ends.map(|end| end.tangent[unknown]);
+            (slopes[0] * slopes[1] < 0.0).then_some(())?;
+            let (length, bound) = (self.chord(ends), range[usize::from(slopes[0] > 0.0)]);
+            ((bound - ends[0].u[unknown]).abs() < length * slopes[0].abs().max(slopes[1].abs()))
+                .then_some(())?;
+            let slope = |_: &mut P, node: &Node| node.tangent[unknown];
+            let turn = locate(&mut self.problem, &mut self.corrector, ends, slopes, Zero::Singular, slope);
+            let beyond = (turn.node.u[unknown] - bound) * slopes[0].signum();
+            (beyond > FACE * self.problem.scale(unknown, bound)).then_some(turn.fraction * length)
+        })
+    }
+
     /// The face that is crossed first on the way from the end `inner` of `step` to its other end.
     pub(super) fn face_crossed(&mut self, step: Step<P::Sample>, inner: usize) -> Option<usize> {
         self.problem.resume(step.frame);

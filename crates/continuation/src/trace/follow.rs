@@ -1,6 +1,5 @@
 //! Following a curve from its origin to both its ends.
 
-use super::junction::Passed;
 use crate::tolerance::NEAR_LIMIT;
 use crate::track::Joint;
 use crate::{
@@ -73,6 +72,7 @@ impl<P: CurveProblem> Tracer<'_, P> {
             node: junction.node.reversed(),
             step: joints.len() - 1 - junction.step,
             fraction: 1.0 - junction.fraction,
+            is_simple: junction.is_simple,
         };
         let mut junctions: Vec<Junction> = backward.junctions.drain(..).rev().map(mirrored).collect();
         joints.extend(has_gap.then_some(Joint::Gap));
@@ -112,7 +112,7 @@ impl<P: CurveProblem> Tracer<'_, P> {
         let (first_step, largest) = (sizes.first / fineness as f64, sizes.largest / fineness as f64);
         let mut continuer =
             Continuer::new(first.node().clone(), &limits, StepSize { first: first_step, largest, ..sizes });
-        let mut determinant = self.determinant(first.node());
+        let mut guard = self.begin_guard(first.node());
         let (mut samples, mut joints, mut junctions) = (vec![first], Vec::new(), Vec::new());
         let mut refusals = 0;
         let ending = loop {
@@ -128,22 +128,14 @@ impl<P: CurveProblem> Tracer<'_, P> {
             if !self.problem.is_genuine(&node) {
                 break Ok(Ending::Stalled);
             }
-            let next = self.problem.determinant();
-            let mut junction = None;
-            if let Some((before, after)) = determinant.zip(next).filter(|(before, after)| before.0 != after.0)
-            {
-                match self.judge_step([continuer.previous(), &node], [before, after]) {
-                    Passed::Junction(fraction, node) => {
-                        junction = Some(Junction { node: *node, step: count - 1, fraction })
-                    }
-                    Passed::Gap(distance) => {
-                        refusals += 1;
-                        continuer.retract(0.6 * distance);
-                        continue;
-                    }
+            let junction = match self.guard(&mut guard, [continuer.previous(), &node], &limits) {
+                Ok(junction) => junction.map(|junction| Junction { step: count - 1, ..junction }),
+                Err(length) => {
+                    refusals += 1;
+                    continuer.retract(length);
+                    continue;
                 }
-            }
-            determinant = next;
+            };
             let remeshed = continuer.remeshed().map(|node| Box::new(node.clone()));
             let joint = remeshed.map_or(Joint::Plain, |node| Joint::Remeshed { other: 0, node });
             samples.push(self.problem.sample_step(node));

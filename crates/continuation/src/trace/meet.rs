@@ -17,15 +17,13 @@ impl<P: CurveProblem> Tracer<'_, P> {
         })
     }
 
-    /// Whether `piece` lies wholly on `track`, as far as five of its samples tell. Its very ends may be singular
-    /// points, which no corrector confirms.
+    /// Whether all samples of `piece` lie on `track`, but for its ends. Those may be singular points, which no
+    /// corrector confirms.
     pub fn covers(&mut self, track: &Track<P::Sample>, piece: &Track<P::Sample>) -> bool {
-        let last = piece.samples.len() - 1;
-        let inner = usize::from(last > 1);
-        [last / 2, inner, last - inner, last / 4, last - last / 4]
-            .into_iter()
-            .map(|index| index.clamp(inner, last - inner))
-            .all(|index| self.knows(std::slice::from_ref(track), piece.samples[index].identity()))
+        let ends = usize::from(piece.samples.len() > 2);
+        let inner = &piece.samples[ends..piece.samples.len() - ends];
+        let is_on = |sample: &P::Sample| self.knows(std::slice::from_ref(track), sample.identity());
+        std::iter::once(piece.middle()).chain(inner).all(is_on)
     }
 
     /// How far along `step` the curve passes through `u`, which must be in that step's discretisation.

@@ -70,7 +70,8 @@ impl<P: CurveProblem> Tracer<'_, P> {
         let Some(step) = track.step(index) else { return (roots, true) };
         let mut tests = self.problem.tests(step.ends);
         tests.retain(|&mut test| step.ends[0].read(test) * step.ends[1].read(test) < 0.0);
-        let junction = self.problem.crossing_test().zip(track.junction_in(index));
+        let junction =
+            self.problem.crossing_test().zip(track.junction_in(index).filter(|junction| junction.is_simple));
         tests.extend(junction.map(|junction| junction.0));
         self.problem.select(step.ends, &mut tests);
         for test in tests {

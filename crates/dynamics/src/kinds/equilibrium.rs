@@ -1,10 +1,16 @@
 //! Branches of equilibria over one parameter.
 
+use std::cell::LazyCell;
+
+use bifurc_continuation::tolerance::ALIGNED;
+use bifurc_continuation::{Point, cosine};
+
 use super::singular::{Singular, judge, with_auxiliary};
 use super::{Rules, Seeds, points};
 use crate::locus::{Critical, Definition, Jet, Locus, crossing};
 use crate::special::{Describer, Special};
-use crate::track::{Event, Seed, Track};
+use crate::tolerance::BESIDE_SINGULAR;
+use crate::track::{Event, Seed, Tracer, Track, tracer};
 use crate::{Kind, Space};
 
 pub(super) struct Equilibrium;
@@ -22,12 +28,14 @@ impl Rules for Equilibrium {
 
     fn offshoots(&self, space: &Space, track: &Track) -> Vec<Seed> {
         let free = &track.locus.free;
-        let mut seeds = Vec::new();
+        let (mut seeds, mut tracer) = (Vec::new(), LazyCell::new(|| tracer(space, &track.locus)));
         for event in track.events.iter().filter(|event| event.name.omega == 0.0) {
             if let Singular::Crossing(u) = judge(space, free, event)
                 && let Some(crossing) = Jet::at(space, &u).and_then(|mut jet| crossing(&mut jet, free[0]))
             {
-                seeds.extend(crossing.directions.iter().flat_map(|direction| Seed::beside(&u, direction)));
+                let sides =
+                    crossing.directions.iter().flat_map(|direction| [(direction, 1.0), (direction, -1.0)]);
+                seeds.extend(sides.filter_map(|(direction, side)| leave(&mut tracer, &u, direction, side)));
             }
         }
         seeds
@@ -52,4 +60,17 @@ impl Rules for Equilibrium {
             points::singular(describer, &locus.free, event)
         }
     }
+}
+
+/// A point on one `side` of the crossing `u`, on the branch that has `direction` there. It is sought nearer and
+/// nearer until that branch is straight, since one that bends away sooner would leave the corrector to the other.
+fn leave(tracer: &mut Tracer, u: &[f64], direction: &Point, side: f64) -> Option<Seed> {
+    let space = tracer.problem.space;
+    (0..4).map(|nearer| side * BESIDE_SINGULAR / 5_f64.powi(nearer)).find_map(|reach| {
+        let guess: Point = u.iter().zip(direction).map(|(u, d)| u + reach * d).collect();
+        let node = tracer.problem.system.start(&mut tracer.corrector, &guess, Some(direction))?;
+        let is_straight = space.distance(&node.u, &guess) < 0.1 * reach.abs()
+            && cosine(&node.tangent, direction, tracer.corrector.weights()) > ALIGNED;
+        is_straight.then(|| Seed { tangent: Some(node.tangent), ..Seed::guess(&node.u) })
+    })
 }

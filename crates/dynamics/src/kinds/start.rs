@@ -21,7 +21,12 @@ impl Seeded for SteadyProblem<'_> {
             return if seed.certain { Start::Failed } else { Start::Void };
         };
         let rules = problem.system.locus.kind.rules();
-        if space.within_ranges(&start.u) && problem.faces.contain(&start.u) && rules.starts(problem, &start) {
+        let is_ghost = !seed.certain && problem.faces.is_singular(&start.u);
+        if !is_ghost
+            && space.within_ranges(&start.u)
+            && problem.faces.contain(&start.u)
+            && rules.starts(problem, &start)
+        {
             Start::At(Origin::through(problem.system.sample_step(start)))
         } else {
             Start::Void

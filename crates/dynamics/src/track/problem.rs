@@ -1,7 +1,7 @@
 //! A locus of equilibria as a problem for the curve engine.
 
 use bifurc_algebra::Vector;
-use bifurc_continuation::tolerance::{FACE, IDENTICAL};
+use bifurc_continuation::tolerance::{BEYOND_FACE, FACE, IDENTICAL};
 use bifurc_continuation::{
     Control, Course, CurveProblem, DefiningSystem, Ending, Limit, Node, Point, Root, Step, StepSize,
 };
@@ -113,8 +113,12 @@ impl CurveProblem for SteadyProblem<'_> {
         if centre.is_open(space) {
             (distance < 2.0).then_some(false)
         } else {
-            (distance < 0.1).then_some(true)
+            (distance < 0.1 && centre.is_regular).then_some(true)
         }
+    }
+
+    fn has_tame_determinant(&self) -> bool {
+        self.system.locus.is_branch() && !self.space.field.pattern().is_large()
     }
 
     fn crossing_test(&self) -> Option<Test> {
@@ -161,6 +165,16 @@ impl CurveProblem for SteadyProblem<'_> {
     fn sample_on_face(&mut self, mut exit: Node, inner: &Sample) -> Sample {
         if exit != inner.node {
             self.faces.snap(&mut exit.u, FACE);
+        }
+        if self.faces.is_singular(&exit.u) {
+            // The limit itself is no equilibrium, so the curve ends just before it.
+            let inwards = (0..self.space.width())
+                .map(|i| {
+                    (inner.node.u[i] - exit.u[i]) * exit.tangent[i] / self.space.scale(i, exit.u[i]).powi(2)
+                })
+                .sum::<f64>()
+                .signum();
+            exit.u.iter_mut().zip(&exit.tangent).for_each(|(u, t)| *u += inwards * BEYOND_FACE * t);
         }
         // Other curves often meet on the face, and borders fitted there would lead a corrector onto one of them.
         let mut sample = self.system.sample(exit);
@@ -216,7 +230,8 @@ impl CurveProblem for SteadyProblem<'_> {
     }
 
     fn name(&mut self, track: &Track, root: &Root<Sample>) -> Option<Eigenvalue> {
-        watch::name(self.space, track, root)
+        let name = watch::name(self.space, track, root);
+        name.filter(|name| name.omega > 0.0 || !self.faces.is_singular(&root.sample.node.u))
     }
 }
 

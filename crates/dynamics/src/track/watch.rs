@@ -7,11 +7,11 @@ use bifurc_algebra::{Complex, Vector, dot};
 use bifurc_continuation::tolerance::SHORTEST_JUNCTION;
 use bifurc_continuation::{Junction, Root};
 
-use super::{Centre, End, Event, Track};
+use super::{End, Event, Track};
 use crate::Space;
 use crate::equilibria::lies_on_continuum;
 use crate::locus::{Auxiliary, Critical, Degeneracy, Locus, Sample, unfolding};
-use crate::tolerance::{JORDAN, PERHAPS_CROSSING, TOUCHED, VANISHED};
+use crate::tolerance::{JORDAN, TOUCHED, VANISHED};
 
 /// In scaled units: how far along the curve the usual size of an eigenvalue is taken.
 const NEARBY: f64 = 0.02;
@@ -130,9 +130,8 @@ pub(super) fn name(space: &Space, track: &Track, root: &Root<Sample>) -> Option<
     }
     // Where a rate is zero at the end of its range, the equilibria are often not isolated.
     let is_tip = omega == 0.0 && track.tips().iter().any(|tip| tip.1.node.u == root.sample.node.u);
-    let is_void = (is_tip && lies_on_continuum(space, &root.sample.node.u))
-        || is_pole_of_l1(space, track, root)
-        || is_echo_of_turn(space, track, root);
+    let is_void =
+        (is_tip && lies_on_continuum(space, &root.sample.node.u)) || is_pole_of_l1(space, track, root);
     let is_here =
         |junction: &Junction| space.distance(&junction.node.u, &root.sample.node.u) < SHORTEST_JUNCTION;
     let at_junction = track.junctions.iter().any(is_here) || meets_branch_curve(space, track, root);
@@ -187,18 +186,5 @@ fn meets_branch_curve(space: &Space, track: &Track, root: &Root<Sample>) -> bool
         let mut pushes = sides(space, &track.samples, root, SHORTEST_JUNCTION)
             .filter_map(|side| unfolding(space, side, &locus.free));
         pushes.next().zip(pushes.next()).is_some_and(|(before, after)| dot(&before, &after) < 0.0)
-    }
-}
-
-/// Where a branch turns at a degenerate crossing, the determinant has a zero of high order, which is located poorly.
-/// The turn is the same point, and a simple zero.
-fn is_echo_of_turn(space: &Space, track: &Track, root: &Root<Sample>) -> bool {
-    root.test == Test::Crossing && {
-        let (parameter, u) = (track.locus.free[0], &root.sample.node.u);
-        let speed = |side| Test::Turn(space.dimension() + parameter).read(side);
-        let is_exact =
-            |centre: Centre| centre.is_regular && space.distance(&centre.point, u) < SHORTEST_JUNCTION;
-        sides(space, &track.samples, root, PERHAPS_CROSSING).map(speed).product::<f64>() < 0.0
-            && !Centre::near(space, parameter, u).is_some_and(is_exact)
     }
 }
