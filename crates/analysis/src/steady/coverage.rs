@@ -94,6 +94,14 @@ pub(crate) fn report(outcome: &mut Outcome, coverage: &Coverage, converter: &mut
         )
     });
     warn(outcome, Code::NoEigenvalues, blind.collect());
+    let unresolved = coverage.unresolved.iter().map(|(kind, point)| {
+        format!(
+            "Rounding blurs the test functions of the {} near {}, so special points there may be missing or misplaced.",
+            name(*kind),
+            converter.phrase(point)
+        )
+    });
+    warn(outcome, Code::FewDigits, unresolved.collect());
     let degenerate = coverage.degenerate.iter().map(|(kind, point)| {
         let coefficient = if *kind == Kind::Hopf { "l1" } else { "a" };
         format!(
