@@ -32,23 +32,23 @@ cases! {
         varicella, wide_enclosure, xiao_ruan, zero_over_zero,
     ]
     sweep: [
-        backward_bifurcation, bykov, conserved, hodgkin_huxley, isola, leprosy, lorenz63, lorenz84_extended,
-        michaelis_pole, morris_lecar, reactor, rossler, ruan_wang, ruan_wang_bautin, simplex, steep_gate,
-        varicella, xiao_ruan,
+        backward_bifurcation, bykov, conserved, epi_death_counter, hodgkin_huxley, isola, leprosy, lorenz63,
+        lorenz84_extended, michaelis_pole, morris_lecar, reactor, rossler, ruan_wang, ruan_wang_bautin,
+        simplex, steep_gate, varicella, xiao_ruan,
     ]
     plane: [
         bautin_form, bykov, general_powers, isola, lorenz84_extended, morris_lecar, reactor, ruan_wang,
         ruan_wang_bautin, xiao_ruan,
     ]
     exact: [
-        floor_of_log, leprosy, ruan_wang, seciar, varicella, xiao_ruan,
+        epi_death_counter, floor_of_log, leprosy, ruan_wang, seciar, varicella, xiao_ruan,
     ]
     simulate: [
         two_exponentials,
     ]
     cycles: [
-        bautin_form, bykov, conserved, hodgkin_huxley, lorenz63, lorenz84_extended, morris_lecar, reactor,
-        rossler, ruan_wang, varicella,
+        bautin_form, bio_burster_fast, bykov, conserved, hodgkin_huxley, lorenz63, lorenz84_extended,
+        morris_lecar, reactor, rossler, ruan_wang, varicella,
     ]
 }
 

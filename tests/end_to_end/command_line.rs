@@ -1,5 +1,7 @@
 //! What all commands share: arguments, exit statuses, files and signals.
 
+mod folder;
+
 use std::fs;
 use std::process::Stdio;
 

@@ -1,5 +1,8 @@
 //! Other programs' model files, `convert` and `new`.
 
+mod adapting;
+mod quirks;
+
 use std::fs;
 
 use serde_json::Value;

@@ -15,10 +15,10 @@ pub struct Model {
     pub(crate) inner: bifurc_model::Model,
 }
 
-/// Changes to a model, like the flags `--set`, `--range`, `--plane`, `--domain` and `--initial`.
+/// Changes to a model, each like the flag of its name.
 ///
 /// A value is a number, or the text of an expression in the parameters such as `"1/3"`. Decimals are exact.
-/// Of two changes to one name, the later wins.
+/// Of two changes to one name, the later wins. As a parameter, `initial.x` is the initial value of `x`.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Overrides(bifurc_model::Overrides);
@@ -41,7 +41,7 @@ impl Overrides {
         self
     }
 
-    /// Chooses the two parameters of the plane.
+    /// Chooses the two parameters of the plane. A variable among them is frozen.
     pub fn plane(mut self, horizontal: &str, vertical: &str) -> Self {
         self.0.plane = Some(format!("{horizontal},{vertical}"));
         self
@@ -58,17 +58,59 @@ impl Overrides {
         self.0.initial.push(format!("{variable}={value}"));
         self
     }
+
+    /// Makes a variable a parameter, with its initial value; or time, with the value 0.
+    pub fn freeze(mut self, variable: &str) -> Self {
+        self.0.freeze.push(variable.into());
+        self
+    }
+
+    /// Makes a variable or time a parameter with this value.
+    pub fn freeze_at(self, variable: &str, value: impl Display) -> Self {
+        self.freeze(&format!("{variable}={value}"))
+    }
+
+    /// Freezes the name that [`Options::vary`] will hold, unless it is a parameter, so that it can take a range.
+    pub fn vary(mut self, name: &str) -> Self {
+        self.0.vary.push(name.into());
+        self
+    }
+
+    /// Gives the domain from 0 to infinity to each variable that has none.
+    pub fn nonnegative(mut self) -> Self {
+        self.0.nonnegative = true;
+        self
+    }
+
+    /// Lets [`Model::load_with`] and [`Model::from_text_with`] read a file without its events.
+    pub fn ignore_events(mut self) -> Self {
+        self.0.ignore_events = true;
+        self
+    }
 }
 
 impl Model {
     /// Reads a spec, an XPPAUT `.ode` file or an SBML file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        bifurc_model::Model::from_path(path).map(|inner| Self { inner }).map_err(Error::input)
+        Self::load_with(path, &Overrides::new())
+    }
+
+    /// Reads such a file, and applies `overrides`.
+    pub fn load_with(path: impl AsRef<Path>, overrides: &Overrides) -> Result<Self, Error> {
+        let inner = bifurc_model::Model::from_path(path, overrides.0.ignore_events).map_err(Error::input)?;
+        Self { inner }.with(overrides)
     }
 
     /// Reads the text of such a file. `file_name` is for messages, and its extension tells the format.
     pub fn from_text(file_name: &str, text: &str) -> Result<Self, Error> {
-        bifurc_model::Model::from_text(file_name, text).map(|inner| Self { inner }).map_err(Error::input)
+        Self::from_text_with(file_name, text, &Overrides::new())
+    }
+
+    /// Reads such a text, and applies `overrides`.
+    pub fn from_text_with(file_name: &str, text: &str, overrides: &Overrides) -> Result<Self, Error> {
+        let inner =
+            bifurc_model::Model::read(file_name, text, overrides.0.ignore_events).map_err(Error::input)?;
+        Self { inner }.with(overrides)
     }
 
     /// This model with `overrides`, which are checked together.
@@ -164,6 +206,16 @@ impl Model {
         let mut outcome = Outcome::new(command, self.name(), variables, self.parameters().collect());
         self.warnings().for_each(|warning| outcome.warn(Code::FileReading, warning));
         outcome.y = options.y.as_deref().map(|name| self.quantity(name)).transpose()?;
+        outcome.notes.clone_from(&self.inner.notes);
+        if command != Command::Simulate && self.inner.assumes_nonnegative() {
+            let note =
+                "Species that start at 0 or above are taken to stay so; --domain NAME=-inf:inf frees one.";
+            outcome.notes.push(note.into());
+        }
+        let varied_names = varied.iter().map(|&index| &self.inner.parameters[index].name);
+        let shown = outcome.variables.iter().chain(varied_names).chain(&outcome.y);
+        let named = shown.filter_map(|name| self.inner.display_names.get_key_value(name));
+        outcome.display_names = named.map(|(name, shown)| (name.clone(), shown.clone())).collect();
         for name in &options.log {
             match self.inner.parameter_index(name) {
                 Ok(parameter) if varied.contains(&parameter) => {}

@@ -13,8 +13,10 @@ use crate::Error;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// The parameter of a sweep, or the third parameter along a Bogdanov-Takens curve.
+    /// The parameter of a sweep, or the third parameter along a Bogdanov-Takens curve. A variable is frozen.
     pub vary: Option<String>,
+    /// If a sweep varies a variable: the time up to which the full model's solution is drawn over it.
+    pub trajectory: Option<f64>,
     /// Parameters and values at which every curve gets a special point of kind `mark` (`--at`).
     pub marks: Vec<(String, f64)>,
     /// The variable whose component of the critical eigenvector is scaled to 1.
@@ -25,7 +27,7 @@ pub struct Options {
     pub local: bool,
     /// Parameters, variables and definitions that get a logarithmic axis.
     pub log: Vec<String>,
-    /// The variable or definition on the vertical axis.
+    /// The variable, definition or formula on the vertical axis.
     pub y: Option<String>,
     /// The two or three variables on which a phase portrait is projected.
     pub axes: Vec<String>,

@@ -8,12 +8,15 @@ use bifurc_orbits::series::{Recorder, Series};
 use bifurc_report::{Code, Column, Command, EarlyEnd, EarlyEndKind, Orbit, Outcome, Values};
 
 use crate::model::refusal;
+use crate::operations::fitted;
 use crate::{Error, Model, Options};
 
 /// The error allowed in a step. Over a solution of ordinary length it adds up to less than 1e-8.
 const TOLERANCE: f64 = 1e-11;
 /// Evenly spaced times, unless `--points` says otherwise.
 const POINTS: usize = 1001;
+/// The most numbers at those times. A model with very many quantities gets fewer times.
+const USUAL_VALUES: usize = 5_000_000;
 /// The most numbers in a trajectory.
 const MAX_VALUES: usize = 20_000_000;
 /// Steps times the cost of a step, in instructions of a tape: some tens of seconds.
@@ -29,6 +32,7 @@ pub fn simulate(model: &Model, time: f64, options: &Options) -> Result<Outcome, 
     if !(1e-100..=1e100).contains(&time.abs()) {
         return Err(refusal("the time to simulate must not be 0: its size must be from 1e-100 to 1e100"));
     }
+    let model = &*fitted(model, &Options { y: options.y.clone(), ..Options::default() })?;
     let mut outcome = model.start(Command::Simulate, &[], options)?;
     let mut field = model.inner.flow();
     let start = initial_state(model, &field.initial)?;
@@ -37,7 +41,7 @@ pub fn simulate(model: &Model, time: f64, options: &Options) -> Result<Outcome, 
         model.variables().chain(definitions.clone().map(|entry| entry.name.as_str())).collect();
     let outputs: Vec<Expr> =
         field.state.iter().copied().chain(definitions.map(|entry| entry.value)).collect();
-    let points = options.points.unwrap_or(POINTS).max(2);
+    let points = options.points.unwrap_or(POINTS.min(USUAL_VALUES / names.len())).max(2);
     if options.points.is_some() && points.saturating_mul(names.len()) > MAX_VALUES {
         return Err(refusal(format!("{points} points of {} quantities are too many to keep", names.len())));
     }

@@ -10,7 +10,7 @@ use bifurc_analysis::{
 use clap::ArgMatches;
 
 use crate::flags::{self, Assignment, Flag, Span};
-use crate::{files, progress, terminal};
+use crate::{folder, progress, terminal};
 
 const LINE_WIDTH: usize = 100;
 
@@ -71,7 +71,22 @@ impl Call {
         if let Some([first, second]) = self.get::<[String; 2]>(flags::PLANE) {
             overrides = overrides.plane(&first, &second);
         }
-        Model::load(spec)?.with(&overrides)
+        for entry in self.all::<String>(flags::FREEZE) {
+            overrides = match entry.split_once('=') {
+                Some((name, value)) => overrides.freeze_at(name, value),
+                None => overrides.freeze(&entry),
+            };
+        }
+        if let Some(name) = self.get::<String>(flags::VARY) {
+            overrides = overrides.vary(&name);
+        }
+        if self.has(flags::NONNEGATIVE) {
+            overrides = overrides.nonnegative();
+        }
+        if self.has(flags::IGNORE_EVENTS) {
+            overrides = overrides.ignore_events();
+        }
+        Model::load_with(spec, &overrides)
     }
 
     pub fn options(&self, model: &Model) -> Result<Options, Error> {
@@ -83,6 +98,8 @@ impl Call {
             options.window.push((name, [model.evaluate(&low)?, model.evaluate(&high)?]));
         }
         options.vary = self.get(flags::VARY);
+        let time = self.get::<String>(flags::TRAJECTORY);
+        options.trajectory = time.map(|time| model.evaluate(&time)).transpose()?;
         options.unit = self.get(flags::UNIT);
         options.points = self.get(flags::POINTS);
         options.local = self.has(flags::LOCAL);
@@ -138,7 +155,7 @@ impl Call {
         }
     }
 
-    /// Text comes before data, and data before figures, so that a failure loses as little as it can.
+    /// Text comes before files, and data is written even if figures cannot be, so that a failure loses little.
     fn deliver(&self, outcome: &Outcome, folder: &Path) -> Result<(), Error> {
         let mut written = data_files(outcome);
         let printed = if self.has(flags::JSON) {
@@ -149,12 +166,17 @@ impl Call {
             wording.color = terminal::shows_colour();
             terminal::print(summary(outcome, &wording).as_bytes())
         };
-        files::write_all(folder, &written)?;
-        if !self.has(flags::NO_PLOTS) {
-            let figures = figures(outcome, &PlotOptions::default())?;
-            files::write_all(folder, &figures)?;
-            written.extend(figures);
-        }
+        let data = written.len();
+        let drawn = match self.has(flags::NO_PLOTS) {
+            true => Ok(()),
+            false => figures(outcome, &PlotOptions::default()).map(|figures| written.extend(figures)),
+        };
+        folder::replace(folder, &written).inspect_err(|_| {
+            if written.len() > data {
+                let _ = folder::replace(folder, &written[..data]);
+            }
+        })?;
+        drawn?;
         printed.and_then(|()| self.announce(folder, &written))
     }
 

@@ -3,29 +3,10 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use bifurc_analysis::{Code, Error, File};
+use bifurc_analysis::{Code, Error};
 use tempfile::NamedTempFile;
 
 use crate::interrupt;
-
-/// Writes `files` into `folder`, which is made if need be. None is replaced until all have been written.
-pub fn write_all(folder: &Path, files: &[File]) -> Result<(), Error> {
-    interrupt::deferred(|| {
-        let (mut drafts, mut made) = (Vec::new(), None);
-        for file in files {
-            let path = folder.join(&file.name);
-            if path.parent() != made.as_deref() {
-                made = Some(make_folder(&path).map_err(|error| unwritable(&path, &error))?.to_owned());
-            }
-            // Closed at once, since a report has more files than a process may hold open.
-            let draft = draft(&path, &file.bytes).map_err(|error| unwritable(&path, &error))?;
-            drafts.push((draft.into_temp_path(), path));
-        }
-        drafts.into_iter().try_for_each(|(draft, path)| {
-            draft.persist(&path).map_err(|failure| unwritable(&path, &failure.error))
-        })
-    })
-}
 
 /// Writes a file that a person may go on to edit, so an existing one is replaced only if `replace` says so.
 pub fn write_source(path: &Path, bytes: &[u8], replace: bool) -> Result<(), Error> {
@@ -44,13 +25,13 @@ pub fn write_source(path: &Path, bytes: &[u8], replace: bool) -> Result<(), Erro
 }
 
 /// Makes the folder that `path` is in, and returns it.
-fn make_folder(path: &Path) -> io::Result<&Path> {
+pub fn make_folder(path: &Path) -> io::Result<&Path> {
     let folder = path.parent().unwrap_or(Path::new(""));
     std::fs::create_dir_all(folder).map(|()| folder)
 }
 
 /// A file beside `path`, so that renaming it is atomic. It is removed when dropped.
-fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+pub fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     let folder = path.parent().unwrap_or(Path::new(""));
     // Opened as any new file is, because tempfile's own are readable by their owner alone.
     let create = |path: &Path| std::fs::File::create_new(path);
@@ -59,7 +40,7 @@ fn draft(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     Ok(draft)
 }
 
-fn unwritable(path: &Path, error: &io::Error) -> Error {
+pub fn unwritable(path: &Path, error: &io::Error) -> Error {
     let path = path.display();
     match error.kind() {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {

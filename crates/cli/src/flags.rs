@@ -25,6 +25,10 @@ impl Flag {
         Self { required: true, ..self }
     }
 
+    pub fn is_among(&self, flags: &[Self]) -> bool {
+        flags.iter().any(|other| other.name == self.name)
+    }
+
     pub fn arg(&self) -> Arg {
         let arg = Arg::new(self.name).required(self.required);
         let positional = self.name.starts_with(char::is_uppercase);
@@ -59,8 +63,23 @@ pub const DOMAIN: Flag = Flag::new("domain", |arg| {
 pub const INITIAL: Flag = Flag::new("initial", |arg| {
     assignments(arg).help_heading(MODEL).help("The initial value of a variable, as in x=1")
 });
+pub const FREEZE: Flag = Flag::new("freeze", |arg| {
+    let arg = arg.value_name("NAME[=VALUE]").action(ArgAction::Append).help_heading(MODEL);
+    arg.help("Make a variable or time a parameter, by default at its initial value")
+});
+pub const NONNEGATIVE: Flag = Flag::new("nonnegative", |arg| {
+    switch(arg).help_heading(MODEL).help("Give the domain 0:inf to each variable that has none")
+});
+pub const IGNORE_EVENTS: Flag = Flag::new("ignore-events", |arg| {
+    switch(arg).help_heading(MODEL).help("Read the equations without the file's events")
+});
 
-pub const VARY: Flag = Flag::new("vary", |arg| arg.value_name("NAME").help("The parameter to vary"));
+pub const VARY: Flag = Flag::new("vary", |arg| {
+    arg.value_name("NAME").help("The parameter to vary; or a variable, which is frozen; or initial.NAME")
+});
+pub const TRAJECTORY: Flag = Flag::new("trajectory", |arg| {
+    arg.value_name("T").help("With a variable varied, draw the full model's solution up to time T over it")
+});
 pub const AT: Flag = Flag::new("at", |arg| {
     assignments(arg).help("Solve for the points where a varied parameter has this value, and mark them")
 });
@@ -93,7 +112,9 @@ pub const TIMEOUT: Flag = Flag::new("timeout", |arg| {
 });
 
 pub const Y: Flag = Flag::new("y", |arg| {
-    arg.value_name("NAME").help_heading(OUTPUT).help("The variable or definition on the vertical axis")
+    arg.value_name("NAME")
+        .help_heading(OUTPUT)
+        .help("The variable, definition or formula on the vertical axis")
 });
 pub const LOG: Flag = Flag::new("log", |arg| {
     names(arg).value_name("NAME").help_heading(OUTPUT).help("Give this name a logarithmic axis")
@@ -124,7 +145,9 @@ pub const VERBOSE: Flag = Flag::new("verbose", |arg| {
         .help("Trace the engine's decisions on standard error; -vv for each step")
 });
 
-pub const OVERRIDES: [Flag; 5] = [SET, RANGE, PLANE, DOMAIN, INITIAL];
+pub const OVERRIDES: [Flag; 8] = [SET, RANGE, PLANE, DOMAIN, INITIAL, FREEZE, NONNEGATIVE, IGNORE_EVENTS];
+/// The overrides that bear on every command which reads a model.
+pub const ADAPTING: [Flag; 3] = [FREEZE, NONNEGATIVE, IGNORE_EVENTS];
 /// The flags that every command takes.
 pub const GLOBAL: [Flag; 5] = [JSON, OUT, NO_PLOTS, THREADS, VERBOSE];
 

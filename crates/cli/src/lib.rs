@@ -6,6 +6,7 @@ mod call;
 mod commands;
 mod files;
 mod flags;
+mod folder;
 mod heap;
 mod interrupt;
 mod progress;

@@ -27,3 +27,8 @@ pub fn complain(message: &str) {
     // If standard error is closed too, the exit status is all that is left.
     let _ = writeln!(stderr(), "{heading}{}", message.trim_end());
 }
+
+/// A warning about the run and not about its result, so it goes to standard error.
+pub fn warn(code: Code, message: &str) {
+    let _ = writeln!(stderr(), "Warning: {message} [{code}]");
+}

@@ -4,8 +4,10 @@
 //! nothing depends on the format.
 
 mod claim;
+mod counters;
 mod error;
 mod flow;
+mod freeze;
 mod functions;
 mod limits;
 mod link;
@@ -14,6 +16,7 @@ mod names;
 mod open;
 mod overrides;
 mod reduce;
+mod remedy;
 mod sbml;
 mod source;
 mod spec;

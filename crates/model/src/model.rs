@@ -1,10 +1,12 @@
 //! A model as its author wrote it, whatever the file format.
 
+use std::collections::BTreeMap;
+
 use bifurc_expr::{Expr, Graph};
 
 use crate::error::printable;
 use crate::names::Names;
-use crate::{Claim, Place, limits};
+use crate::{Claim, Error, Place, limits};
 
 /// A closed interval; `None` is an infinite end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +33,26 @@ pub struct Parameter {
     pub place: Place,
     /// The range in terms of other parameters.
     pub(crate) written_range: Option<([Expr; 2], Place)>,
+    /// The ends of the domain, if this is a frozen variable that had both.
+    pub(crate) frozen_domain: Option<[Expr; 2]>,
+}
+
+impl Parameter {
+    /// One that is yet to be evaluated.
+    pub(crate) fn new(name: String, symbol: Expr, value: Expr, place: Place) -> Self {
+        Self {
+            name,
+            symbol,
+            value,
+            exact: Expr::ZERO,
+            number: 0.0,
+            range: None,
+            overridden: false,
+            place,
+            written_range: None,
+            frozen_domain: None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +87,8 @@ pub struct Variable {
     /// Of `written`.
     pub place: Place,
     pub(crate) domain_place: Option<Place>,
+    /// Whether this is a species that was given no domain, so that its initial value decides on one.
+    pub(crate) is_free_species: bool,
 }
 
 /// The relation `left = right`, declared to be invariant. Definitions are put in.
@@ -95,6 +119,14 @@ pub struct Model {
     pub claims: Vec<Claim>,
     /// What the user should know about how the file was read; each starts with its place.
     pub warnings: Vec<String>,
+    /// How the model was changed after it was read, in whole sentences.
+    pub notes: Vec<String>,
+    /// What the file calls a name for people, where that differs.
+    pub display_names: BTreeMap<String, String>,
+    /// The variables that have become parameters.
+    pub(crate) frozen: Vec<Variable>,
+    /// The refusal of the file's first event.
+    pub(crate) event: Option<Error>,
     pub(crate) names: Names,
     /// The file's own functions, which are written out in the expressions, by name and place.
     pub(crate) functions: Vec<(String, Place)>,
@@ -116,6 +148,10 @@ impl Model {
             infected: Vec::new(),
             claims: Vec::new(),
             warnings: Vec::new(),
+            notes: Vec::new(),
+            display_names: BTreeMap::new(),
+            frozen: Vec::new(),
+            event: None,
             names: Names::default(),
             functions: Vec::new(),
         }

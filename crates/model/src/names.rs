@@ -65,7 +65,9 @@ impl Names {
                 }
                 spellings
             });
-            Some(&self.declared[(*spellings.get(&self.folded(name))?)?])
+            // An `.ode` file's `5HT` is declared as `_5HT`.
+            let prefix = if name.starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+            Some(&self.declared[(*spellings.get(&self.folded(&format!("{prefix}{name}")))?)?])
         })
     }
 
@@ -172,6 +174,12 @@ impl Model {
         let noun = kind.noun();
         let message = match self.names.find(&self.graph, name.trim()) {
             Some(found) if found.kind == kind => return Ok(found.index),
+            Some(found) if kind == Kind::Parameter && found.kind != Kind::Definition => {
+                let what = if found.kind == Kind::Time { "time" } else { "a variable" };
+                let error =
+                    Error::new(format!("`{name}` is {what}, not a parameter")).because(Cause::UnknownName);
+                return Err(error.help(format!("`--freeze {name}` or `--vary {name}` makes it one")));
+            }
             Some(found) if found.kind != Kind::Time => {
                 format!("`{name}` is a {}, not a {noun}", found.kind.noun())
             }
@@ -190,22 +198,17 @@ impl Model {
     /// Adds a name, whose expression is 0 until the reader sets it, and returns its index.
     pub(crate) fn declare(&mut self, kind: Kind, name: &str, place: Place) -> Result<usize, Error> {
         self.check_new_name(kind, name, &place)?;
+        Ok(self.declare_unchecked(kind, name, place))
+    }
+
+    /// The same for a new name that no file could declare, such as `initial.x`.
+    pub(crate) fn declare_unchecked(&mut self, kind: Kind, name: &str, place: Place) -> usize {
         let (symbol, zero) = (self.graph.symbol(name), Expr::ZERO);
         let name = name.to_owned();
         let index = self.names.symbols[kind as usize].len();
         self.names.insert(Declared { name: name.clone(), symbol, kind, index });
         match kind {
-            Kind::Parameter => self.parameters.push(Parameter {
-                name,
-                symbol,
-                value: zero,
-                exact: zero,
-                number: 0.0,
-                range: None,
-                overridden: false,
-                place,
-                written_range: None,
-            }),
+            Kind::Parameter => self.parameters.push(Parameter::new(name, symbol, zero, place)),
             Kind::Definition => {
                 self.definitions.push(Definition { name, symbol, value: zero, written: zero, place })
             }
@@ -220,10 +223,28 @@ impl Model {
                 new_infections: None,
                 place,
                 domain_place: None,
+                is_free_species: false,
             }),
             Kind::Time => self.time = symbol,
         }
-        Ok(index)
+        index
+    }
+
+    /// Brings the names up to date, after entries have moved between the model's lists or left them.
+    pub(crate) fn renumber(&mut self) {
+        let mut names = Names { ignore_case: self.names.ignore_case, ..Names::default() };
+        for (kind, symbols) in [
+            (Kind::Parameter, self.parameters.iter().map(|own| own.symbol).collect()),
+            (Kind::Definition, self.definitions.iter().map(|own| own.symbol).collect()),
+            (Kind::Variable, self.state()),
+            (Kind::Time, vec![self.time]),
+        ] {
+            for (index, symbol) in symbols.into_iter().enumerate() {
+                let name = self.graph.name(symbol).unwrap_or_default().into();
+                names.insert(Declared { name, symbol, kind, index });
+            }
+        }
+        self.names = names;
     }
 
     /// Gives time the first of `t`, `t_`, ... that is free.

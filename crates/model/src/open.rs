@@ -10,27 +10,37 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::{Cause, Error, Model, limits, sbml, spec, xpp};
 
 impl Model {
-    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+    /// Reads a file. One with events is refused, unless they are to be ignored.
+    pub fn from_path(path: impl AsRef<Path>, ignore_events: bool) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
         let mut bytes = Vec::with_capacity(1 << 13);
         File::open(path)
             .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|cause| Error::new(format!("cannot read {name}: {cause}")).because(Cause::Unreadable))?;
-        Self::from_bytes(&name, &bytes)
+        Self::decoded(&name, &bytes, ignore_events)
     }
 
     /// Reads the contents of a file. The extension of its name tells the format, or else the contents do.
     pub fn from_bytes(file_name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        Self::decoded(file_name, bytes, false)
+    }
+
+    fn decoded(file_name: &str, bytes: &[u8], ignore_events: bool) -> Result<Self, Error> {
         check_length(file_name, bytes.len())?;
         match (encoding(bytes), str::from_utf8(bytes)) {
             // The decoder would first ask the processor for its features, which is slow in a virtual machine.
-            (encoding, Ok(text)) if encoding == UTF_8 => Self::from_text(file_name, text),
-            (encoding, _) => Self::from_text(file_name, &encoding.decode(bytes).0),
+            (encoding, Ok(text)) if encoding == UTF_8 => Self::read(file_name, text, ignore_events),
+            (encoding, _) => Self::read(file_name, &encoding.decode(bytes).0, ignore_events),
         }
     }
 
     /// Like [`Model::from_bytes`], for text that is already decoded.
     pub fn from_text(file_name: &str, text: &str) -> Result<Self, Error> {
+        Self::read(file_name, text, false)
+    }
+
+    /// Like [`Model::from_path`], for text.
+    pub fn read(file_name: &str, text: &str, ignore_events: bool) -> Result<Self, Error> {
         check_length(file_name, text.len())?;
         // Old editors end a file with Ctrl-Z, and some pad it with zeros.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
@@ -54,6 +64,12 @@ impl Model {
             _ => xpp::read,
         };
         read(&mut model, file_name, text)?;
+        if let Some(event) = model.event.take() {
+            match event.place().filter(|_| ignore_events) {
+                Some(place) => model.warnings.insert(0, format!("{place}: the file's events are ignored")),
+                None => return Err(event.help("`--ignore-events` reads the equations without the events")),
+            }
+        }
         Ok(model)
     }
 }

@@ -2,8 +2,9 @@
 
 use bifurc_expr::{Expr, plain_character};
 
+use crate::link::numbers;
 use crate::names::{Kind, ModelScope};
-use crate::{Bounds, Error, Model, Place, Text};
+use crate::{Bounds, Error, Model, Place, Text, Variable};
 
 /// Each entry is the text of one flag's argument. Of two for one name, the later wins.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,6 +19,13 @@ pub struct Overrides {
     pub domain: Vec<String>,
     /// `x=1`
     pub initial: Vec<String>,
+    /// `x` or `x=0.3`
+    pub freeze: Vec<String>,
+    /// Names that are to vary, and so must be parameters.
+    pub vary: Vec<String>,
+    pub nonnegative: bool,
+    /// This one bears on the reading of a file.
+    pub ignore_events: bool,
 }
 
 /// A flag's argument, placed as it was typed.
@@ -40,6 +48,12 @@ impl Model {
         if *overrides == Overrides::default() {
             return Ok(());
         }
+        self.override_states(overrides)?;
+        let plane =
+            overrides.plane.as_ref().map(|text| split(&argument("plane", text), ',', "a,b")).transpose()?;
+        let varied = overrides.vary.iter().map(|name| argument("vary", name.trim()));
+        let varied: Vec<Place> = varied.chain(plane.iter().flatten().cloned()).collect();
+        let lacking = self.make_parameters(overrides, &varied)?;
         for text in &overrides.set {
             let (index, place) = self.assignment(Kind::Parameter, &argument("set", text), "name=value")?;
             let value = self.parse_in_parameters(&place.clone().into())?;
@@ -52,17 +66,9 @@ impl Model {
             let ends = self.parse_range(&split(&place, ':', "low:high")?.map(Text::from))?;
             self.parameters[index].written_range = Some((ends, place));
         }
-        for text in &overrides.domain {
-            let (index, place) =
-                self.assignment(Kind::Variable, &argument("domain", text), "name=low:high")?;
-            self.set_domain(index, &split(&place, ':', "low:high")?.map(Text::from), place)?;
-        }
-        for text in &overrides.initial {
-            let (index, place) = self.assignment(Kind::Variable, &argument("initial", text), "name=value")?;
-            self.variables[index].initial = Some(self.parse_in_parameters(&place.into())?);
-        }
-        if let Some(text) = &overrides.plane {
-            let [first, second] = split(&argument("plane", text), ',', "a,b")?;
+        varied.iter().for_each(|name| self.range_from_domain(name));
+        lacking.into_iter().try_for_each(|index| self.value_from_range(index))?;
+        if let Some([first, second]) = plane {
             let named = [
                 (self.named(Kind::Parameter, &first)?, first),
                 (self.named(Kind::Parameter, &second)?, second),
@@ -71,7 +77,86 @@ impl Model {
                 error.help("name two parameters, each with a range, as from `--range a=0:1`")
             })?;
         }
-        self.evaluate_parameters()
+        self.evaluate_parameters()?;
+        self.bound_species();
+        Ok(())
+    }
+
+    fn override_states(&mut self, overrides: &Overrides) -> Result<(), Error> {
+        for text in &overrides.domain {
+            let (index, place) =
+                self.assignment(Kind::Variable, &argument("domain", text), "name=low:high")?;
+            self.set_domain(index, &split(&place, ':', "low:high")?.map(Text::from), place)?;
+        }
+        for text in &overrides.initial {
+            let (index, place) = self.assignment(Kind::Variable, &argument("initial", text), "name=value")?;
+            let value = self.parse_in_parameters(&place.into())?;
+            self.set_initial(index, value);
+        }
+        let is_free = |own: &&mut Variable| own.domain_place.is_none() || own.is_free_species;
+        for variable in self.variables.iter_mut().filter(|own| overrides.nonnegative && is_free(own)) {
+            variable.is_free_species = false;
+            variable.set_nonnegative(true);
+        }
+        Ok(())
+    }
+
+    /// Makes parameters of the initial values that are named, and of all that is frozen or `varied`.
+    /// Returns the indices of those that have no value yet.
+    fn make_parameters(&mut self, overrides: &Overrides, varied: &[Place]) -> Result<Vec<usize>, Error> {
+        let sides = |flag: &str, text: &str| {
+            let place = argument(flag, text);
+            let (name, value) =
+                place.text().split_once('=').map_or((place.text(), None), |own| (own.0, Some(own.1)));
+            (place.of(name.trim()), value.map(|value| place.of(value.trim())))
+        };
+        for (flag, texts) in [("set", &overrides.set), ("range", &overrides.range)] {
+            texts.iter().try_for_each(|text| self.expose_initial(&sides(flag, text).0))?;
+        }
+        varied.iter().try_for_each(|name| self.expose_initial(name))?;
+        let mut lacking = Vec::new();
+        for (name, value) in overrides.freeze.iter().map(|text| sides("freeze", text)) {
+            let value = value.map(|value| self.parse_in_parameters(&value.into())).transpose()?;
+            lacking.extend(self.freeze(&name, value)?);
+        }
+        for name in varied {
+            if self.needs_freezing(name.text()) {
+                lacking.extend(self.freeze(name, None)?);
+            }
+        }
+        // A later `--freeze` of the same name may have brought the value.
+        let is_given = |symbol| self.frozen.iter().any(|own| own.symbol == symbol && own.initial.is_some());
+        lacking.retain(|&index| !is_given(self.parameters[index].symbol));
+        Ok(lacking)
+    }
+
+    /// Gives the domain 0:inf to each species that has none and starts at 0 or above.
+    pub(crate) fn bound_species(&mut self) {
+        if self.variables.iter().any(|own| own.is_free_species) {
+            let initial: Vec<Expr> =
+                self.variables.iter().map(|own| own.initial.unwrap_or(Expr::ZERO)).collect();
+            let values = self.exact_values();
+            let initial = self.graph.substitute(&initial, &values);
+            let starts = self.variables.iter_mut().zip(numbers(&self.graph, &initial));
+            starts
+                .filter(|(own, _)| own.is_free_species)
+                .for_each(|(own, at)| own.set_nonnegative(at >= 0.0));
+        }
+    }
+
+    /// Whether some species has the domain 0:inf only by default.
+    pub fn assumes_nonnegative(&self) -> bool {
+        self.variables.iter().any(|own| own.is_free_species && own.domain.lower.is_some())
+    }
+
+    /// Adds the formula of `--y` as a definition, whose name is its text.
+    pub fn define_formula(&mut self, text: &str) -> Result<(), Error> {
+        let formula = Text::from(argument("y", text));
+        let value =
+            formula.parse(&mut self.graph, &mut ModelScope::linked(&self.names, &self.definitions))?;
+        let index = self.declare_unchecked(Kind::Definition, text, formula.place().clone());
+        (self.definitions[index].value, self.definitions[index].written) = (value, value);
+        Ok(())
     }
 
     fn named(&self, kind: Kind, place: &Place) -> Result<usize, Error> {
@@ -114,6 +199,15 @@ impl Model {
         };
         self.variables[index].domain = Bounds { lower: end(&ends[0], true)?, upper: end(&ends[1], false)? };
         self.variables[index].domain_place = Some(place);
+        self.variables[index].is_free_species = false;
         Ok(())
+    }
+}
+
+impl Variable {
+    /// Gives it the domain 0:inf, or none.
+    fn set_nonnegative(&mut self, is_so: bool) {
+        self.domain = Bounds { lower: is_so.then_some(Expr::ZERO), upper: None };
+        self.domain_place = is_so.then(|| self.place.clone());
     }
 }

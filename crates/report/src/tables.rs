@@ -21,6 +21,8 @@ pub(crate) fn tables(outcome: &Outcome, curves: CurveTable) -> Vec<(&'static str
         Command::Verify => tables.push(("", claims(outcome))),
         Command::Derive | Command::Unknown => {}
     }
+    let overlay = outcome.trajectory.as_ref().filter(|_| outcome.command != Command::Simulate);
+    tables.extend(overlay.map(|orbit| ("-trajectory", trajectory(orbit))));
     match outcome.command {
         Command::Diagram => tables.push(("-regions", regions(outcome))),
         Command::Cycles => tables.push(("-orbits", orbits(outcome))),

@@ -27,9 +27,12 @@ impl Subcommand {
     /// A command that reads a model takes every override, so that one set of them serves all commands. Its
     /// help shows only those that bear on it.
     pub fn args(&self) -> impl Iterator<Item = Arg> {
-        let lists = |flag: &Flag| self.flags.iter().any(|own| own.name == flag.name);
+        let lists = |flag: &Flag| flag.is_among(self.flags);
         let unlisted = OVERRIDES.iter().filter(move |flag| lists(&SET) && !lists(flag));
-        self.flags.iter().map(Flag::arg).chain(unlisted.map(|flag| flag.arg().hide(true)))
+        self.flags
+            .iter()
+            .map(Flag::arg)
+            .chain(unlisted.map(|flag| flag.arg().hide(!flag.is_among(&ADAPTING))))
     }
 }
 
@@ -47,7 +50,9 @@ pub const COMMANDS: &[Subcommand] = &[
         name: "sweep",
         about: "Follow all branches of equilibria over one parameter",
         example: "specs/ruan-wang.ron --vary B --set n=2 --y I",
-        flags: &[SPEC, VARY, AT, UNIT, POINTS, LOCAL, DIGITS, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
+        flags: &[
+            SPEC, VARY, TRAJECTORY, AT, UNIT, POINTS, LOCAL, DIGITS, SET, RANGE, DOMAIN, INITIAL, Y, LOG,
+        ],
         run: |call| call.analyse(analysis::sweep),
     },
     Subcommand {
@@ -61,7 +66,9 @@ pub const COMMANDS: &[Subcommand] = &[
         name: "cycles",
         about: "Follow the families of limit cycles over one parameter",
         example: "specs/ruan-wang.ron --vary B --at B=10.02",
-        flags: &[SPEC, VARY, AT, UNIT, POINTS, LOCAL, DIGITS, SET, RANGE, DOMAIN, INITIAL, Y, LOG],
+        flags: &[
+            SPEC, VARY, TRAJECTORY, AT, UNIT, POINTS, LOCAL, DIGITS, SET, RANGE, DOMAIN, INITIAL, Y, LOG,
+        ],
         run: |call| call.analyse(analysis::cycles),
     },
     Subcommand {

@@ -9,7 +9,7 @@ use clap::{ArgAction, ValueHint};
 use super::Subcommand;
 use crate::call::Call;
 use crate::flags::{self, Flag, JSON, LOG, NO_PLOTS, OUT, Span, Y};
-use crate::{files, terminal};
+use crate::{folder, terminal};
 
 /// Far above the largest result that is written, and a bound on what a device or a pipe can feed.
 const MAX_BYTES: u64 = 1 << 30;
@@ -54,7 +54,7 @@ fn size(text: &str) -> Result<[u32; 2], &'static str> {
 
 fn run(call: &Call) -> Result<(), Error> {
     let path: PathBuf = call.required(RESULT);
-    let outcome = read(&path).map_err(|cause| {
+    let (outcome, bytes) = read(&path).map_err(|cause| {
         let code = if cause.is::<std::io::Error>() { Code::UnreadableFile } else { Code::BadResultFile };
         Error::bad_input(code, format!("{}: {cause}", path.display()))
     })?;
@@ -73,14 +73,16 @@ fn run(call: &Call) -> Result<(), Error> {
     }
     let beside = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let folder = call.get(OUT).unwrap_or_else(|| beside.to_owned());
-    files::write_all(&folder, &written)?;
+    // Figures are named after the JSON file, and tables after the result.
+    let named = if call.has(NO_PLOTS) { Path::new(&written[0].name) } else { &path };
+    folder::extend(&folder, &named.file_stem().unwrap_or_default().to_string_lossy(), &written, &bytes)?;
     if call.has(JSON) {
         terminal::print(outcome.to_json().as_bytes())?;
     }
     call.announce(&folder, &written)
 }
 
-fn read(path: &Path) -> Result<Outcome, Box<dyn std::error::Error>> {
+fn read(path: &Path) -> Result<(Outcome, Vec<u8>), Box<dyn std::error::Error>> {
     let mut bytes = Vec::new();
     if std::fs::File::open(path)?.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES {
         return Err("a result cannot be as large as 1 GiB".into());
@@ -89,7 +91,8 @@ fn read(path: &Path) -> Result<Outcome, Box<dyn std::error::Error>> {
     let hint = if is_json { "" } else { "; `plot` reads the .json file that another command has written" };
     // This follows a byte-order mark: Windows PowerShell saves redirected output as UTF-16.
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    Outcome::from_json(&text).map_err(|error| format!("{error}{hint}").into())
+    let outcome = Outcome::from_json(&text).map_err(|error| format!("{error}{hint}"))?;
+    Ok((outcome, bytes))
 }
 
 fn options(call: &Call, path: &Path) -> Result<PlotOptions, Error> {

@@ -12,9 +12,10 @@ use clap::ValueHint;
 use super::{COMMANDS, Subcommand};
 use crate::call::Call;
 use crate::flags::{
-    self, Assignment, DOMAIN, Flag, INITIAL, JSON, NO_PLOTS, OUT, PLANE, RANGE, SET, Span, TIMEOUT,
+    self, Assignment, DOMAIN, FREEZE, Flag, IGNORE_EVENTS, INITIAL, JSON, NO_PLOTS, NONNEGATIVE, OUT, PLANE,
+    RANGE, SET, Span, TIMEOUT,
 };
-use crate::{files, progress, terminal};
+use crate::{folder, progress, terminal};
 
 const SPECS: Flag = Flag::new("SPECS", |arg| {
     let arg = flags::path(arg, ValueHint::FilePath).value_name("SPEC").num_args(1..);
@@ -53,7 +54,7 @@ fn run(call: &Call) -> Result<(), Error> {
         return conclude(call, &documents, &root, &written);
     }
     let index = index_files(&documents);
-    let concluded = files::write_all(&root, &index).and_then(|()| conclude(call, &documents, &root, &index));
+    let concluded = folder::replace(&root, &index).and_then(|()| conclude(call, &documents, &root, &index));
     let mut faults: Vec<Error> = written.into_iter().filter_map(Result::err).collect();
     // The last fault sets the exit status, and bad input outranks an unexpected verdict.
     faults.splice(0..0, concluded.err());
@@ -136,8 +137,11 @@ fn overrides(call: &Call, command: &Subcommand) -> String {
     given.extend(
         call.get::<std::time::Duration>(TIMEOUT).map(|limit| (TIMEOUT, limit.as_secs_f64().to_string())),
     );
-    given.retain(|(flag, _)| command.flags.iter().any(|taken| taken.name == flag.name));
-    given.iter().map(|(flag, value)| format!(" --{} {}", flag.name, quoted(value))).collect()
+    given.retain(|(flag, _)| flag.is_among(command.flags));
+    given.extend(call.all::<String>(FREEZE).into_iter().map(|entry| (FREEZE, entry)));
+    let switches = [NONNEGATIVE, IGNORE_EVENTS].into_iter().filter(|&switch| call.has(switch));
+    let words = given.iter().map(|(flag, value)| format!(" --{} {}", flag.name, quoted(value)));
+    words.chain(switches.map(|switch| format!(" --{}", switch.name))).collect()
 }
 
 /// `word` as a POSIX shell reads it back.
@@ -152,7 +156,7 @@ fn write(call: &Call, document: &Document, folder: &Path) -> Result<Vec<File>, E
         return Err(Error::Input(error.clone()));
     }
     let written = if call.has(NO_PLOTS) { document.files_without_figures() } else { document.files() };
-    files::write_all(folder, &written)?;
+    folder::replace(folder, &written)?;
     Ok(written)
 }
 

@@ -38,7 +38,11 @@ impl Model {
             let word = self.find_word(place, &[self.graph.name(self.time).unwrap_or_default(), "time"]);
             let message =
                 format!("{owner} depends on time explicitly, so the model has no equilibria to analyse");
-            let help = "use `--set` to switch off the term that depends on time, or run `simulate`";
+            let off = self.switching_off(system, |_, expr| expr == self.time);
+            let off = off.map_or(String::new(), |flags| format!("{flags} switches the term off; "));
+            let time = self.graph.text(self.time);
+            let help =
+                format!("{off}`--freeze {time}=0` holds time still; `simulate` takes the model as it is");
             return Err(word
                 .as_ref()
                 .unwrap_or(place)
@@ -50,7 +54,9 @@ impl Model {
             let word = self.find_word(place, &SWITCH_WORDS);
             let name = word.as_ref().map_or(String::new(), |word| format!(" (`{}`)", word.text()));
             let message = format!("{owner} has a switch{name}, and only smooth equations can be analysed");
-            let help = "put a smooth function in its place, use `--set` to switch it off, or run `simulate`";
+            let off = self.switching_off(system, |graph, expr| graph.node(expr).is_switch());
+            let off = off.map_or(String::new(), |flags| format!("{flags} switches it off; or "));
+            let help = format!("{off}put a smooth function in its place, or run `simulate`");
             return Err(word.as_ref().unwrap_or(place).error(message).because(Cause::NotSmooth).help(help));
         }
         match culprit(&|expr| {

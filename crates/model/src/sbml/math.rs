@@ -22,6 +22,8 @@ pub(super) struct Math<'a> {
     pub functions: Functions,
     /// Identifiers that are no name of the model: what each stands for, or why it cannot be used.
     pub aliases: FxHashMap<&'a str, Result<Expr, Error>>,
+    /// For each operand of a `rateOf`, the index of the definition that stands for its rate.
+    pub rates: Vec<(Expr, usize)>,
 }
 
 impl<'a> Math<'a> {
@@ -181,9 +183,7 @@ impl<'a> Math<'a> {
         let graph = &mut self.model.graph;
         let (name, meaning) = match head.tag() {
             "csymbol" if symbol_name(head) == "delay" => return Err(head.refusal("a delay")),
-            "csymbol" if symbol_name(head) == "rateOf" => {
-                return Err(head.refusal("a rate inside a formula (`rateOf`)"));
-            }
+            "csymbol" if symbol_name(head) == "rateOf" => return self.rate_of(operands, head),
             "csymbol" => {
                 return Err(head.refusal(&format!("noise or another extension (`{}`)", symbol_name(head))));
             }
@@ -226,6 +226,22 @@ fn undefined(graph: &mut Graph) -> Expr {
     graph.div(Expr::ZERO, Expr::ZERO)
 }
 
+fn is_infinite(graph: &Graph, value: Expr) -> bool {
+    matches!(graph.node(value), Node::Div(top, Expr::ZERO) if top != Expr::ZERO && graph.as_constant(top).is_some())
+}
+
+/// A table of the factorials that a double holds. At any other argument it is undefined.
+fn factorial(graph: &mut Graph, argument: Expr) -> Expr {
+    let (mut product, mut table) = (Rational::ONE, undefined(graph));
+    for whole in 0..=LARGEST_FACTORIAL {
+        product = product * whole.max(1).into();
+        let (key, value) = (graph.integer(whole), graph.constant(product.clone()));
+        let is_key = graph.switch(Switch::Equal, argument, key);
+        table = graph.select(is_key, value, table);
+    }
+    table
+}
+
 fn power(graph: &mut Graph, base: Expr, exponent: Expr) -> Result<Expr, String> {
     match graph.node(base) {
         Node::Call(Function::Exp, Expr::ONE) => Ok(graph.call(Function::Exp, exponent)),
@@ -241,6 +257,7 @@ fn operation(graph: &mut Graph, tag: &str, operands: &[Expr]) -> Option<Expr> {
         ("times", _) => graph.product(all),
         ("minus", &[a]) => graph.neg(a),
         ("minus", &[a, b]) => graph.sub(a, b),
+        ("divide", &[_, b]) if is_infinite(graph, b) => Expr::ZERO,
         ("divide", &[a, b]) => graph.div(a, b),
         ("root", &[a]) => graph.call(Function::Sqrt, a),
         ("root", &[degree, a]) if degree == graph.integer(2) => graph.call(Function::Sqrt, a),
@@ -252,6 +269,7 @@ fn operation(graph: &mut Graph, tag: &str, operands: &[Expr]) -> Option<Expr> {
             let (top, bottom) = (graph.call(Function::Log, a), graph.call(Function::Log, base));
             graph.div(top, bottom)
         }
+        ("factorial", &[a]) if graph.as_constant(a).is_none() => factorial(graph, a),
         ("factorial", &[a]) => {
             let whole =
                 graph.as_constant(a)?.to_i64().filter(|whole| (0..=LARGEST_FACTORIAL).contains(whole))?;

@@ -2,6 +2,7 @@
 
 mod math;
 mod network;
+mod rates;
 mod xml;
 
 use rustc_hash::FxHashMap;
@@ -25,17 +26,17 @@ pub(crate) fn read(model: &mut Model, file_name: &str, text: String) -> Result<(
     }
     let content = root.child("model").ok_or_else(|| root.error("this SBML file holds no `model`"))?;
     refuse_untreatable(root, content)?;
+    model.event = content.list("listOfEvents").next().map(|event| event.refusal("an event"));
     if let Some(name) = content.attribute("name").or(content.attribute("id")).filter(|name| !name.is_empty())
     {
         model.name = name.into();
     }
-    network::read(Math { model, functions: Default::default(), aliases: FxHashMap::default() }, content)
+    let math =
+        Math { model, functions: Default::default(), aliases: FxHashMap::default(), rates: Vec::new() };
+    network::read(math, content, root.attribute("level") == Some("2"))
 }
 
 fn refuse_untreatable(root: Element, content: Element) -> Result<(), Error> {
-    if let Some(event) = content.list("listOfEvents").next() {
-        return Err(event.refusal("an event"));
-    }
     if let Some(rule) = content.list("listOfRules").find(|rule| rule.tag() == "algebraicRule") {
         return Err(rule.refusal("an algebraic rule"));
     }

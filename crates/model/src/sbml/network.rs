@@ -1,7 +1,7 @@
 //! From compartments, species, parameters, rules and reactions to differential equations.
 //!
-//! A species' name is its concentration, unless it has only substance units or its compartment has
-//! no dimensions. Where a compartment changes size the state is the amount, `S_amount`, and the
+//! A species' name is its concentration, unless it has only substance units or, in level 2, its
+//! compartment has no dimensions. Where a compartment changes size the state is the amount, `S_amount`, and the
 //! concentration is a definition; so no derivative of a size is ever needed.
 
 use bifurc_expr::Expr;
@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::math::{Locals, Math};
 use super::xml::Element;
 use crate::Error;
+use crate::error::printable;
 use crate::names::Kind;
 
 /// A name of the model, by kind and index.
@@ -27,6 +28,7 @@ struct Quantity<'a> {
 struct Network<'a> {
     math: Math<'a>,
     content: Element<'a>,
+    is_level_2: bool,
     rules: FxHashMap<&'a str, Element<'a>>,
     assignments: FxHashMap<&'a str, Element<'a>>,
     compartments: FxHashMap<&'a str, Element<'a>>,
@@ -37,7 +39,7 @@ struct Network<'a> {
     production: FxHashMap<&'a str, Expr>,
 }
 
-pub(super) fn read<'a>(math: Math<'a>, content: Element<'a>) -> Result<(), Error> {
+pub(super) fn read<'a>(math: Math<'a>, content: Element<'a>, is_level_2: bool) -> Result<(), Error> {
     let declared = ["listOfCompartments", "listOfSpecies", "listOfParameters"]
         .into_iter()
         .flat_map(|list| content.list(list));
@@ -49,6 +51,7 @@ pub(super) fn read<'a>(math: Math<'a>, content: Element<'a>) -> Result<(), Error
     let mut network = Network {
         math,
         content,
+        is_level_2,
         rules: by_attribute(content.list("listOfRules").filter(has_math), "variable")?,
         assignments: by_attribute(content.list("listOfInitialAssignments").filter(has_math), "symbol")?,
         compartments: by_attribute(content.list("listOfCompartments"), "id")?,
@@ -78,7 +81,10 @@ pub(super) fn read<'a>(math: Math<'a>, content: Element<'a>) -> Result<(), Error
             "this model has no differential equations: no species reacts, and there is no rate rule",
         ));
     }
-    network.math.model.link_at_start()
+    network.math.define_rates()?;
+    network.math.model.link_at_start()?;
+    network.math.model.bound_species();
+    Ok(())
 }
 
 /// Level 3 lets a rule or an assignment be empty, and then it does nothing.
@@ -142,15 +148,28 @@ impl<'a> Network<'a> {
             is_diluted.then(|| self.declare_made_up(kind, &format!("{id}_amount"), element)).transpose()?;
         let kind = if is_diluted { Kind::Definition } else { kind };
         let slot = (kind, self.math.model.declare(kind, id, element.place())?);
+        if let (true, (Kind::Variable, index)) = (is_species, amount.unwrap_or(slot)) {
+            self.math.model.variables[index].is_free_species = true;
+        }
+        if let Some(name) = element.attribute("name").filter(|name| !name.is_empty() && *name != id) {
+            self.math.model.display_names.insert(id.into(), printable(name));
+        }
         self.quantities.push(Quantity { id, element, slot, amount });
         Ok(())
     }
 
-    /// What stands for an element that needs no name: a fixed stoichiometry, or a parameter with no value.
+    /// What stands for an element that needs no name: a fixed stoichiometry, or a parameter with no finite value.
     fn alias(&mut self, element: Element) -> Result<Option<Result<Expr, Error>>, Error> {
         Ok(match element.tag() {
             "speciesReference" => Some(Ok(self.number(element, "stoichiometry")?.unwrap_or(Expr::ONE))),
-            "parameter" if self.number(element, "value")?.is_none() => Some(Err(no_value(element))),
+            "parameter" if self.number(element, "value")?.is_none() => {
+                let value = element.attribute("value").and_then(|text| text.parse::<f64>().ok());
+                let graph = &mut self.math.model.graph;
+                let sign = value
+                    .filter(|value| value.is_infinite())
+                    .map(|value| graph.integer(value.signum() as i64));
+                Some(sign.map(|sign| graph.div(sign, Expr::ZERO)).ok_or_else(|| no_value(element)))
+            }
             _ => None,
         })
     }
@@ -186,7 +205,7 @@ impl<'a> Network<'a> {
         self.math.model.names.symbol(kind, index).unwrap_or(Expr::ZERO)
     }
 
-    /// The compartment of a species, unless that has no dimensions.
+    /// The compartment of a species, unless that has no dimensions in level 2.
     fn compartment(&self, element: Element<'a>) -> Result<Option<&'a str>, Error> {
         if element.tag() != "species" {
             return Ok(None);
@@ -196,7 +215,7 @@ impl<'a> Network<'a> {
             self.compartments.get(id).ok_or_else(|| element.error(format!("unknown compartment `{id}`")))?;
         Ok(compartment
             .attribute("spatialDimensions")
-            .is_none_or(|count| count.parse() != Ok(0.0))
+            .is_none_or(|count| !self.is_level_2 || count.parse() != Ok(0.0))
             .then_some(id))
     }
 

@@ -6,7 +6,7 @@ mod mistakes;
 mod value;
 mod write;
 
-use bifurc_expr::{Comparison, Expr};
+use bifurc_expr::{Comparison, Expr, is_name};
 use rustc_hash::FxHashSet;
 
 use crate::names::{Kind, ModelScope};
@@ -24,6 +24,13 @@ pub(crate) fn read(model: &mut Model, file_name: &str, text: String) -> Result<(
 pub(crate) fn is_spec(text: &str) -> bool {
     let start = mistakes::significant(text).next().map_or("", |span| &text[span.start..]);
     start.starts_with("#![") || start.strip_prefix("Model").unwrap_or(start).trim_start().starts_with('(')
+}
+
+/// The variable of a key of `equations`, which may be written `S`, `S'` or `dS/dt`.
+fn differentiated(key: &str) -> &str {
+    let quotient = || key.strip_prefix('d')?.split_once('/').filter(|sides| sides.1.trim() == "dt");
+    let name = key.strip_suffix(['\'', '′']).or_else(|| Some(quotient()?.0)).map(str::trim);
+    name.filter(|name| is_name(name)).unwrap_or(key)
 }
 
 struct Reader<'a> {
@@ -63,7 +70,9 @@ impl Reader<'_> {
         for (kind, entries) in lists {
             for (key, _) in &entries.0 {
                 let name = key.word(self.file)?;
-                self.model.declare(kind, name.as_str().trim(), name.place().clone())?;
+                let text = name.as_str().trim();
+                let text = if kind == Kind::Variable { differentiated(text) } else { text };
+                self.model.declare(kind, text, name.place().clone())?;
             }
         }
         self.model.declare_time(self.file.clone())?;

@@ -10,11 +10,14 @@ pub(super) struct Entry {
     pub value: Option<Text>,
     /// Whether XPPAUT would see this value: it does not look past a space, nor past the first `x(0)=`.
     pub seen: bool,
+    /// Whether it is written `x(0)=`.
+    pub at_zero: bool,
 }
 
 impl Entry {
-    pub fn is_in_array(&self) -> bool {
-        self.name.place().text().contains('[')
+    /// `x[1..9](0)=` is the one place where XPPAUT does read a formula.
+    pub fn takes_formula(&self) -> bool {
+        self.at_zero && self.name.place().text().contains('[')
     }
 }
 
@@ -48,7 +51,7 @@ pub(super) fn entries(line: &Text, list: &str) -> Result<Vec<Entry>, Error> {
             .strip_prefix('(')
             .and_then(|inside| inside.trim_start().strip_prefix('0')?.trim_start().strip_prefix(')'));
         rest = at_zero.unwrap_or(after);
-        let mut entry = Entry { name: line.of(name), value: None, seen: true };
+        let mut entry = Entry { name: line.of(name), value: None, seen: true, at_zero: at_zero.is_some() };
         if let Some(assigned) = rest.trim_start().strip_prefix('=') {
             let value = assigned.trim_start();
             entry.seen = value.len() == assigned.len()

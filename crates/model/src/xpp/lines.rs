@@ -4,11 +4,22 @@ use std::ops::RangeInclusive;
 
 use bifurc_expr::{Graph, Meaning, Scope, plain_character};
 
-use crate::{Error, Place, Text, limits};
+use crate::{Error, Model, Place, Text, limits};
 
 /// The lines that say something, with plain characters in place of typographic ones.
-pub(super) fn logical_lines(file: &Place) -> impl Iterator<Item = Text> {
-    let mut physical = file.text().lines().map(|line| file.of(without_comment(line)));
+pub(super) fn logical_lines(file: &Place, model: &mut Model) -> Vec<Text> {
+    let (mut in_comment, mut is_over) = (false, false);
+    let mut physical = file.text().lines().map(|line| {
+        let mut code = without_comment(line);
+        let is_swallowed = in_comment;
+        in_comment = line.ends_with('\\') && (is_swallowed || !code.ends_with('\\'));
+        if is_swallowed && !is_over && !code.is_empty() {
+            model.warn(&file.of(code), "as in XPPAUT, the `\\` before this line makes it part of a comment");
+            code = &code[..0];
+        }
+        is_over |= code.eq_ignore_ascii_case("done");
+        file.of(code)
+    });
     let lines = std::iter::from_fn(move || {
         let mut parts = vec![physical.next()?];
         while parts.last()?.text().ends_with('\\')
@@ -18,7 +29,7 @@ pub(super) fn logical_lines(file: &Place) -> impl Iterator<Item = Text> {
         }
         Some(joined(&parts))
     });
-    lines.filter(|line| !line.as_str().is_empty())
+    lines.filter(|line| !line.as_str().is_empty()).collect()
 }
 
 fn without_comment(line: &str) -> &str {
@@ -67,6 +78,8 @@ pub(super) struct Arrays {
     graph: Graph,
     lines: usize,
     bytes: usize,
+    /// Where XPPAUT reads an index otherwise, and how.
+    pub quirks: Vec<(Place, &'static str)>,
 }
 
 impl Arrays {
@@ -108,9 +121,6 @@ impl Arrays {
         range: RangeInclusive<i64>,
         place: &Place,
     ) -> Result<Vec<Text>, Error> {
-        if range.is_empty() {
-            return Err(place.error("the range of this array is reversed"));
-        }
         let count =
             usize::try_from(range.end().abs_diff(*range.start())).unwrap_or(usize::MAX).saturating_add(1);
         let bytes: usize = lines.iter().map(|line| line.as_str().len()).sum();
@@ -120,7 +130,9 @@ impl Arrays {
             let (lines, size) = (limits::NAMES, limits::EXPANDED_BYTES >> 20);
             return Err(place.error(format!("the arrays expand to more than {lines} lines or {size} MiB")));
         }
-        let instances = range.clone().flat_map(|j| lines.iter().map(move |line| (line, j)));
+        let step = if range.is_empty() { -1 } else { 1 };
+        let indices = (0..count as i64).map(|done| range.start() + step * done);
+        let instances = indices.flat_map(|j| lines.iter().map(move |line| (line, j)));
         instances.map(|(line, j)| self.instance(line, Some((j, &range)))).collect()
     }
 
@@ -158,11 +170,33 @@ impl Arrays {
                 }
                 None => return Err(error(length, "this index does not come to a whole number")),
             };
+            let is_raised = from[length..].trim_start().starts_with('^') || from[length..].starts_with("**");
+            if written.starts_with('(') && is_raised {
+                let quirk =
+                    "a negative index is raised to the power here, but XPPAUT leaves its sign outside";
+                self.quirks.push((line.of(&from[..length]).place().clone(), quirk));
+            }
+            if array.is_some_and(|(j, whole)| j == *whole.start()) && !is_plain_index(inside) {
+                let quirk =
+                    "this index is worked out here, but XPPAUT reads only `j`, `j+n`, `j-n` and `j*n`";
+                self.quirks.push((line.of(&from[..length]).place().clone(), quirk));
+            }
             let at = line.pieces(from).next().map_or(0, |piece| piece.0);
             pieces.extend(line.pieces(before).chain(written.chars().map(|digit| (at, digit))));
             rest = &from[length..];
         }
         Ok(Text::from_pieces(line.place().clone(), pieces.into_iter().chain(line.pieces(rest))))
+    }
+}
+
+/// Whether XPPAUT gives this index its value.
+fn is_plain_index(index: &str) -> bool {
+    let index = index.replace(char::is_whitespace, "");
+    match index.strip_prefix(['j', 'J']) {
+        Some(rest) => {
+            rest.is_empty() || rest.strip_prefix(['+', '-', '*']).is_some_and(|n| n.parse::<u64>().is_ok())
+        }
+        None => !index.contains(['j', 'J']),
     }
 }
 

@@ -1,15 +1,16 @@
 //! XPPAUT's `.ode` files.
 
+mod digits;
 mod entries;
 mod lines;
 mod scope;
 mod statement;
 
 use bifurc_expr::{Expr, is_name, plain_spelling};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::functions::Functions;
-use crate::link::{circular, dependency_order};
+use crate::link::{circular, dependency_order, substitute_all};
 use crate::names::Kind;
 use crate::source::words;
 use crate::{Error, Model, Place, Text};
@@ -46,6 +47,8 @@ struct Lists {
     auxiliary: Vec<(Text, Text)>,
     /// The option that makes the equations a map.
     discrete: Option<Text>,
+    /// The value of the option `t0`.
+    start: Option<Text>,
 }
 
 struct Reader<'a> {
@@ -57,8 +60,21 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn declare(&mut self, file: &Place) -> Result<(), Error> {
         let mut arrays = Arrays::default();
-        'file: for line in logical_lines(file) {
-            for line in arrays.expand(line)? {
+        let mut lines = logical_lines(file, self.model);
+        let is_done = |line: &Text| line.as_str().eq_ignore_ascii_case("done");
+        lines.truncate(lines.iter().position(is_done).map_or(usize::MAX, |last| last + 1));
+        let mut renamed = FxHashSet::default();
+        for name in digits::declared(&lines) {
+            let text = name.as_str();
+            self.model
+                .warn(name.place(), &format!("`{text}` starts with a digit, so it is named `_{text}` here"));
+            self.model.display_names.insert(format!("_{text}"), text.into());
+            renamed.insert(folded(text));
+        }
+        'file: for line in lines {
+            let expanded = arrays.expand(digits::renamed(line, &renamed))?;
+            arrays.quirks.drain(..).for_each(|(place, quirk)| self.model.warn(&place, quirk));
+            for line in expanded {
                 if !self.take(&line)? {
                     break 'file;
                 }
@@ -82,6 +98,14 @@ impl Reader<'_> {
             }
             Statement::Parameters(entries) => {
                 for entry in entries {
+                    if entry.at_zero {
+                        let name = entry.name.as_str();
+                        let message =
+                            format!("`{name}(0)` is among the parameters, and is read as an initial value");
+                        model.warn(entry.name.place(), &message);
+                        lists.initial.push(entry);
+                        continue;
+                    }
                     let index =
                         model.declare(Kind::Parameter, entry.name.as_str(), entry.name.place().clone())?;
                     lists.parameters.push((index, entry));
@@ -91,7 +115,13 @@ impl Reader<'_> {
             Statement::Untreatable { name, fault } => self.functions.define(folded(&name), 1, Err(fault)),
             Statement::Initial(entries) => lists.initial.extend(entries),
             Statement::Aux { name, formula } => lists.auxiliary.push((name, formula)),
-            Statement::Method { option, discrete } => lists.discrete = discrete.then_some(option),
+            Statement::Options { method, start } => {
+                if let Some(method) = method {
+                    lists.discrete = method.as_str().starts_with(['d', 'D']).then_some(method);
+                }
+                lists.start = start.or(lists.start.take());
+            }
+            Statement::Event(refusal) => drop(model.event.get_or_insert(refusal)),
             Statement::Nothing => {}
             Statement::Prose => model.warn(line.place(), "this line is no statement, and is passed over"),
             Statement::Done if is_plain_done(line.as_str()) => return Ok(false),
@@ -129,7 +159,28 @@ impl Reader<'_> {
         for (name, formula) in &lists.auxiliary {
             self.auxiliary(name, formula)?;
         }
+        lists.start.iter().for_each(|start| self.start_at(start));
         self.model.link_at_start()
+    }
+
+    /// Solutions start at time 0, so the formulas get their time from `t0` on.
+    fn start_at(&mut self, start: &Text) {
+        let value =
+            self.parse(start, &[]).ok().filter(|&value| self.model.graph.as_constant(value).is_some());
+        let Model { graph, variables, definitions, time, .. } = &mut *self.model;
+        let rates = variables.iter_mut().map(|own| &mut own.written);
+        let slots: Vec<&mut Expr> = rates.chain(definitions.iter_mut().map(|own| &mut own.written)).collect();
+        let is_timed = graph.symbols(&slots.iter().map(|slot| **slot).collect::<Vec<_>>()).contains(time);
+        let message = match value {
+            _ if !is_timed || value == Some(Expr::ZERO) => return,
+            Some(value) => {
+                let shifted = graph.add(*time, value);
+                substitute_all(graph, slots, &[(*time, shifted)].into_iter().collect());
+                format!("time counts from `t0`: the file's `t` is {} here", graph.text(shifted))
+            }
+            None => "`t0` is no number, and is passed over".into(),
+        };
+        self.model.warn(start.place(), &message);
     }
 
     fn parse(&mut self, formula: &Text, arguments: &[String]) -> Result<Expr, Error> {
@@ -179,8 +230,7 @@ impl Reader<'_> {
         let read = prefix.filter(|_| entry.seen).unwrap_or("0");
         let same = read == text
             || self.model.graph.as_constant(meant).is_some_and(|meant| read.parse() == Ok(meant.to_f64()));
-        // The initial values of an array are the one place where XPPAUT does read a formula.
-        if !same && !entry.is_in_array() {
+        if !same && !entry.takes_formula() {
             let name = entry.name.as_str();
             self.model
                 .warn(value.place(), &format!("`{name}` is read as {text} here, but as {read} by XPPAUT"));

@@ -1,6 +1,6 @@
 //! The names that a formula of an `.ode` file may use.
 
-use bifurc_algebra::Rational;
+use bifurc_algebra::{Rational, Switch};
 use bifurc_expr::{Expr, Graph, Meaning, Scope, Syntax};
 
 use super::folded;
@@ -28,6 +28,7 @@ impl Scope for XppScope<'_> {
         let refused = |what: &str| Some(Err(format!("{what} (`{name}`) cannot be treated")));
         self.functions.call(graph, &spelling, arguments).or_else(|| match (spelling.as_str(), arguments) {
             ("flr", _) => graph.built_in("floor", arguments),
+            ("mod", &[a, b]) => remainder(graph, a, b).map(Ok),
             ("shift", &[first, offset]) => Some(self.shifted(graph, first, offset)),
             ("delay" | "del_shft", _) => refused("a delay"),
             ("ran" | "normal" | "poisson", _) => refused("noise"),
@@ -52,6 +53,17 @@ impl Scope for XppScope<'_> {
     fn syntax(&self) -> Syntax {
         Syntax::Xpp
     }
+}
+
+/// XPPAUT's `mod`: the remainder with the sign of `a`, and `b` added to it if it is negative.
+fn remainder(graph: &mut Graph, a: Expr, b: Expr) -> Option<Expr> {
+    let usual = graph.built_in("mod", &[a, b])?.ok()?;
+    // For a negative `b` that lies in (b, 0], and is off by one `b` unless it is 0.
+    let [is_below, is_reversed] = [a, b].map(|value| graph.switch(Switch::Less, value, Expr::ZERO));
+    let (lower, higher) = (graph.add(usual, b), graph.sub(usual, b));
+    let moved = graph.select(is_below, lower, higher);
+    let reversed = graph.select(usual, moved, Expr::ZERO);
+    Some(graph.select(is_reversed, reversed, usual))
 }
 
 impl XppScope<'_> {

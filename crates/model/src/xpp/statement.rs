@@ -29,11 +29,12 @@ pub(super) enum Statement {
         name: Text,
         formula: Text,
     },
-    /// The `meth` option, and whether it makes the equations a map.
-    Method {
-        option: Text,
-        discrete: bool,
+    /// The options of an `@` line that bear on the equations.
+    Options {
+        method: Option<Text>,
+        start: Option<Text>,
     },
+    Event(Error),
     Done,
     /// It has no bearing on the equations.
     Nothing,
@@ -51,7 +52,8 @@ pub(super) fn refusal(text: &Text, what: &str) -> Error {
 pub(super) fn statement(line: &Text) -> Result<Statement, Error> {
     let text = line.as_str().trim();
     if let Some(options) = text.strip_prefix('@') {
-        return Ok(method(line, options).unwrap_or(Statement::Nothing));
+        let method = option(line, options, |key| key.starts_with("meth"));
+        return Ok(Statement::Options { method, start: option(line, options, |key| key == "t0") });
     }
     if text.starts_with('#') {
         return Err(line.place().error("`#include` is not followed").help("paste that file's lines in here"));
@@ -76,16 +78,14 @@ pub(super) fn is_plain_done(text: &str) -> bool {
     "done".starts_with(&text) || text.starts_with("done")
 }
 
-fn method(line: &Text, options: &str) -> Option<Statement> {
+/// The value of the last option whose key, in lower case, is wanted.
+fn option(line: &Text, options: &str, is_wanted: fn(&str) -> bool) -> Option<Text> {
     let pairs = options.match_indices('=').map(|(at, _)| {
         let key = options[..at].trim_end();
         (&key[key.trim_end_matches(char::is_alphanumeric).len()..], options[at + 1..].trim_start())
     });
-    let (_, value) = pairs.rev().find(|(key, _)| key.to_lowercase().starts_with("meth"))?;
-    Some(Statement::Method {
-        option: line.of(&value[..name_length(value)]),
-        discrete: value.starts_with(['d', 'D']),
-    })
+    let (_, value) = pairs.rev().find(|(key, _)| is_wanted(&key.to_lowercase()))?;
+    value.split(|c: char| c == ',' || c.is_whitespace()).next().map(|value| line.of(value))
 }
 
 /// A line that starts with a keyword, of which only the first letter or two count.
@@ -115,7 +115,9 @@ fn command(line: &Text, word: &str, rest: &str) -> Result<Statement, Error> {
             Statement::Aux { name: line.of(name.trim()), formula: line.of(formula.trim()) }
         }
         [b'w', ..] if is_meant("wiener") => return refused("noise"),
-        [b'g', ..] if is_meant("global") => return refused("an event"),
+        [b'g', ..] if is_meant("global") => {
+            Statement::Event(refusal(&line.of(word), &format!("an event (`{word}`)")))
+        }
         [b'm', ..] if is_meant("markov") => return refused("a Markov process"),
         [b'v', b'o', ..] if is_meant("volterra") => return refused("an integral equation"),
         [b's', b'o', ..] if is_meant("solve") => return refused("an algebraic equation"),

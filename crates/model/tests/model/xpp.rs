@@ -8,7 +8,7 @@ fn the_sample_has_the_rates_worked_out_by_hand() {
     assert_close(&initial(&model), &[1.0, 0.25, 0.25, 0.0, 0.0, -3.0]);
     let f = |v: f64, h: f64| (v - h).tanh() / (1.0 + v * v);
     assert_close(&rates(&model), &[0.4, -0.125, f(0.25, 2.0) - 0.125, f(0.25, 3.0), 0.25, 3.0]);
-    assert_eq!((model.warnings.len(), model.system(&[]).unwrap().state.len()), (0, 6));
+    assert_eq!((model.warnings.len(), model.system(&[]).unwrap().state.len()), (1, 6));
 }
 
 #[test]

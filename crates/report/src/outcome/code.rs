@@ -92,6 +92,8 @@ codes! {
         FileReading = "file_reading",
         /// An option has no effect.
         OptionIgnored = "option_ignored",
+        /// A file in the output folder is kept under another name.
+        FileKept = "file_kept",
         /// Equilibria form a continuum, on which bifurcations are not sought.
         Continuum = "continuum",
         /// The rates balance within rounding, but no equilibrium was proved to be there.
@@ -106,6 +108,8 @@ codes! {
         CurveLost = "curve_lost",
         /// The limit on work left curves untraced.
         WorkLimit = "work_limit",
+        /// Infinitely many bifurcations accumulate, and only the first are listed.
+        Accumulation = "accumulation",
         /// Eigenvalues could not be computed, so bifurcations may be missing.
         NoEigenvalues = "no_eigenvalues",
         /// Multipliers cannot be trusted, so stability and bifurcations are not known.

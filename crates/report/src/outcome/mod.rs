@@ -14,6 +14,8 @@ mod region;
 mod values;
 mod warnings;
 
+use std::collections::BTreeMap;
+
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -112,6 +114,8 @@ pub struct Outcome {
     pub model: String,
     /// The state variables, in the model's order.
     pub variables: Vec<String>,
+    /// What the model's file calls the variables, the varied parameters and `y` for people, where that differs.
+    pub display_names: BTreeMap<String, String>,
     /// Every parameter's value.
     pub parameters: Values,
     /// The varied parameters: one for a sweep, two for a plane, and a third along a Bogdanov-Takens curve.
@@ -139,7 +143,7 @@ pub struct Outcome {
     pub regions: Vec<Region>,
     /// Where an equilibrium leaves the domain without a bifurcation.
     pub borders: Vec<Border>,
-    /// The solution computed by `simulate`.
+    /// The solution computed by `simulate`, or that of the full model over a sweep of a frozen variable.
     pub trajectory: Option<Orbit>,
     /// Every variable and definition at the end of `trajectory`.
     #[serde(rename = "final")]
@@ -223,6 +227,7 @@ impl Outcome {
         optional(&mut map, "subject", &self.subject)?;
         map.serialize_entry("model", &self.model)?;
         map.serialize_entry("variables", &self.variables)?;
+        optional(&mut map, "display_names", &Some(&self.display_names).filter(|names| !names.is_empty()))?;
         map.serialize_entry("parameters", &self.parameters)?;
         list(&mut map, "axes", &self.axes, false)?;
         optional(&mut map, "y", &self.y)?;

@@ -50,11 +50,20 @@ pub(crate) fn blocks(outcome: &Outcome) -> Vec<Block<'_>> {
     blocks.extend(outcome.trajectory.iter().flat_map(|orbit| trajectory(orbit, outcome.early_end.is_some())));
     blocks.extend(outcome.matrices.iter().map(Block::Matrix));
     blocks.extend(outcome.formulas.iter().map(Block::Formula));
+    blocks.extend(display_names(outcome).map(Block::Paragraph));
     blocks.extend(search(outcome).map(Block::Paragraph));
     blocks.extend(outcome.notes.iter().map(|note| Block::Paragraph(note.into())));
     blocks.extend(outcome.audit.and_then(audit).map(Block::Paragraph));
     blocks.extend(outcome.coded_warnings().map(|warning| Block::Paragraph(Line::warning(warning))));
     blocks
+}
+
+fn display_names(outcome: &Outcome) -> Option<Line> {
+    let names = outcome.axes.iter().map(|axis| &axis.name).filter(|name| !outcome.variables.contains(name));
+    let y = outcome.y.iter().filter(|name| !outcome.variables.contains(name));
+    let entry = |name: &String| Some(format!("{name} is “{}”", outcome.display_names.get(name)?));
+    let list = listed(names.chain(y).chain(&outcome.variables).filter_map(entry), 24);
+    (!list.is_empty()).then(|| format!("In the file, {list}.").into())
 }
 
 /// The parameters that were not varied.

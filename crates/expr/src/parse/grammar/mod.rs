@@ -243,6 +243,11 @@ impl<'a> Parser<'a> {
     fn name(&mut self) -> Parsed {
         let (name, start) = (&self.text[self.span.clone()], self.span.start);
         self.advance()?;
+        // In XPPAUT `not` is an operator that binds like a product, so `not(a)==5` denies the comparison.
+        if self.syntax == Syntax::Xpp && self.token == Token::Open && name.eq_ignore_ascii_case("not") {
+            let denied = self.expression(Binding::Product)?;
+            return Ok(self.graph.not(denied));
+        }
         if self.token == Token::Open {
             return self.call(name, start);
         }

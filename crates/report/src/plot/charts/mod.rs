@@ -128,6 +128,21 @@ impl<'a> Subject<'a> {
         self.options.y.as_deref().or(self.outcome.y.as_deref())
     }
 
+    /// What stands for `name` on an axis or in a legend: its display name, if that is short and no other's.
+    fn title(self, name: &str) -> String {
+        const LONGEST: usize = 32;
+        let names = &self.outcome.display_names;
+        let is_telling = |shown: &&String| {
+            shown.chars().count() <= LONGEST && names.values().filter(|other| other == shown).count() == 1
+        };
+        match names.get(name).filter(is_telling) {
+            Some(shown) => text::plain(shown),
+            // A formula, or `initial.x`.
+            None if name.contains(|c: char| "+-*/^(.".contains(c)) => text::plain(name),
+            None => text::symbol(name),
+        }
+    }
+
     /// The mapping that was asked for, if any was.
     fn mapping(self, name: &str) -> Option<Mapping> {
         let among = |names: &[String]| names.iter().any(|known| known == name);
@@ -141,7 +156,7 @@ impl<'a> Subject<'a> {
 
     /// The scale of `name`: over the range that was asked for, or the result's own, or else around `values`.
     fn scale(self, name: &str, values: &[f64], otherwise: Mapping) -> Scale {
-        let (title, mapping) = (text::symbol(name), self.mapping(name).unwrap_or(otherwise));
+        let (title, mapping) = (self.title(name), self.mapping(name).unwrap_or(otherwise));
         let asked =
             self.options.ranges.iter().rev().find(|(known, _)| known == name).map(|(_, range)| *range);
         let own = self.outcome.axes.iter().find(|axis| axis.name == name).map(|axis| axis.range);

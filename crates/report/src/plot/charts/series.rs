@@ -6,7 +6,6 @@ use crate::number::extent;
 use crate::plot::figure::{Figure, Line, Panel};
 use crate::plot::scale::{Mapping, Scale};
 use crate::plot::style::{Pen, nth_color};
-use crate::plot::text::symbol;
 
 /// The name by which the options know time.
 pub(super) const TIME: &str = "t";
@@ -35,11 +34,11 @@ pub(super) fn figure(subject: Subject) -> Option<Figure> {
     let panel = |(first, group): (usize, &[&Column])| {
         let values: Vec<f64> = group.iter().flat_map(|column| &column.values).copied().collect();
         let mut up = subject.scale(&group[0].name, &values, Mapping::Linear);
-        up.title = group.iter().map(|column| symbol(&column.name)).collect::<Vec<_>>().join(", ");
+        up.title = group.iter().map(|column| subject.title(&column.name)).collect::<Vec<_>>().join(", ");
         let mut panel = Panel::new(across.clone(), up);
         for (index, column) in group.iter().enumerate() {
             let points = abscissae.iter().zip(&column.values).map(|(&x, &y)| [x, y]).collect();
-            let legend = if together { symbol(&column.name) } else { String::new() };
+            let legend = if together { subject.title(&column.name) } else { String::new() };
             let width = if orbit.column(x).is_some() { 1.0 } else { 1.6 };
             panel.lines.push(Line::new(points, Pen::solid(nth_color(first + index), width), legend));
         }

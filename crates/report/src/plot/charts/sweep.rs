@@ -6,7 +6,7 @@ use crate::character::Character;
 use crate::number::extent;
 use crate::plot::figure::{Figure, Line, Panel};
 use crate::plot::scale::{Mapping, Scale};
-use crate::plot::style::{Pen, nth_color};
+use crate::plot::style::{PALE, Pen, nth_color};
 use crate::plot::text::{equation, symbol};
 use crate::{Curve, CurveKind, Orbit, Point};
 
@@ -70,11 +70,19 @@ fn most_telling(subject: Subject<'_>) -> Option<&str> {
 
 fn branches<'a>(subject: Subject<'a>, x: &str, y: &str) -> Panel<'a> {
     let outcome = subject.outcome;
+    let solution = outcome.trajectory.as_ref().filter(|orbit| orbit.column(x).and(orbit.column(y)).is_some());
+    let course =
+        |name: &str| solution.and_then(|orbit| orbit.column(name)).unwrap_or_default().iter().copied();
     let [across, up] = [x, y].map(|name| {
-        let values: Vec<f64> = subject.points().flat_map(|point| envelope(point, name)).collect();
+        let values: Vec<f64> =
+            subject.points().flat_map(|point| envelope(point, name)).chain(course(name)).collect();
         subject.scale(name, &values, Mapping::Linear)
     });
     let mut panel = Panel::new(across, up);
+    if solution.is_some() {
+        let points = course(x).zip(course(y)).map(Into::into).collect();
+        panel.lines.push(Line::new(points, Pen::solid(PALE, 0.7), "trajectory of the full model"));
+    }
     let place = |point: &Point, side: usize| [x, y].map(|name| envelope(point, name)[side]);
     for (index, curve) in by_kind(outcome) {
         for side in usize::from(curve.kind != CurveKind::Cycle)..2 {
