@@ -22,7 +22,9 @@ fn candidates(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// The names of that sort which `lines` give a value or an equation, each where it first has one.
 pub(super) fn declared(lines: &[Text]) -> Vec<Text> {
     let (mut seen, mut names) = (FxHashSet::default(), Vec::new());
-    for line in lines.iter().filter(|line| !line.as_str().starts_with('@')) {
+    // No formula reads an `aux`, which is renamed by a rule of its own.
+    let is_aux = |line: &Text| line.as_str().get(..4).is_some_and(|start| start.eq_ignore_ascii_case("aux "));
+    for line in lines.iter().filter(|line| !line.as_str().starts_with('@') && !is_aux(line)) {
         for (at, word) in candidates(line.as_str()) {
             let next = line.as_str()[at + word.len()..].trim_start();
             let is_rate = next.get(..3).is_some_and(|next| next.eq_ignore_ascii_case("/dt")) && at == 1;
