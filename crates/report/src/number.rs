@@ -74,7 +74,7 @@ pub fn counted(count: usize, one: &str, many: &str) -> String {
 }
 
 /// The least and the greatest of the finite values.
-pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
+pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
     let finite = values.into_iter().filter(|value| value.is_finite());
     finite.map(|value| [value, value]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
 }

@@ -116,3 +116,13 @@ fn y_takes_a_formula_and_keys_may_be_derivatives() {
     assert_eq!(sandbox.json("simulate model.ron --time 1 --y z/z")["final"]["z/z"], 1.0);
     sandbox.run("simulate model.ron --time 1 --y x+q").failed(2, "unknown name `q`");
 }
+
+#[test]
+fn a_suggested_domain_holds_all_that_simulation_reaches() {
+    // On its way to rest at 1, y falls to 1 - 100/e, and z never rests.
+    let sandbox = Sandbox::with_spec(
+        r#"Model(equations: { "x": "-x", "y": "1 - y - x", "z": "(1 + z^2)^(-1/4)" }, initial: { "x": 100, "y": 1, "z": 1 })"#,
+    );
+    let flags = &sandbox.json("equilibria model.ron")["suggested_flags"];
+    assert_eq!(flags, &json!(["--domain x=0:200", "--domain y=-100:100", "--domain z=0:inf"]));
+}

@@ -2,8 +2,7 @@
 
 use bifurc_dynamics::equilibria::Gap;
 use bifurc_dynamics::{Coverage, Kind};
-use bifurc_report::number::number;
-use bifurc_report::{Code, Outcome, Values};
+use bifurc_report::{Code, Outcome};
 
 use super::convert::{Converter, curve_kind};
 
@@ -123,38 +122,8 @@ fn warn(outcome: &mut Outcome, code: Code, mut warnings: Vec<String>) {
     warnings.into_iter().for_each(|warning| outcome.warn(code, warning));
 }
 
-/// For each unbounded variable, round bounds well around all that was found.
 pub(super) fn suggest_domain(outcome: &mut Outcome, gap: Option<&Gap>, converter: &Converter) {
-    if !matches!(gap, Some(Gap::NoDomain | Gap::Unbounded)) {
-        return;
+    if matches!(gap, Some(Gap::NoDomain | Gap::Unbounded)) {
+        super::domain::suggest(outcome, converter.field.system());
     }
-    let on_curves = outcome.curves.iter().flat_map(|curve| &curve.points).map(|point| &point.state);
-    let states: Vec<&Values> =
-        outcome.equilibria.iter().map(|equilibrium| &equilibrium.state).chain(on_curves).collect();
-    for (i, coordinate) in converter.field.system().coordinates.iter().enumerate() {
-        if coordinate.domain.lower.is_some() && coordinate.domain.upper.is_some() {
-            continue;
-        }
-        let values = || states.iter().map(|state| state.values()[i]);
-        let (least, greatest) = (values().fold(0.0, f64::min), values().fold(0.0, f64::max));
-        let size = Some(greatest.max(-least)).filter(|size| size.is_normal()).unwrap_or(1.0);
-        let bound = round_up(if size <= 1.0 && size > 0.1 { 1.0 } else { 1.5 * size });
-        let lower = if least < 0.0 || greatest == 0.0 { -bound } else { 0.0 };
-        outcome.suggested_flags.push(format!(
-            "--domain {}={}:{}",
-            coordinate.name,
-            number(lower, 3),
-            number(bound, 3)
-        ));
-    }
-}
-
-/// The next of 1, 2 and 5 times a power of ten.
-fn round_up(value: f64) -> f64 {
-    let power = 10_f64.powf(value.log10().floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|digit| digit * power)
-        .find(|&round| round >= value)
-        .unwrap_or(10.0 * power)
 }

@@ -3,6 +3,7 @@
 mod convert;
 mod coverage;
 mod digits;
+mod domain;
 mod equilibria;
 mod meaning;
 mod plane;
