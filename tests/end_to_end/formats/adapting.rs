@@ -126,3 +126,17 @@ fn a_suggested_domain_holds_all_that_simulation_reaches() {
     let flags = &sandbox.json("equilibria model.ron")["suggested_flags"];
     assert_eq!(flags, &json!(["--domain x=0:200", "--domain y=-100:100", "--domain z=0:inf"]));
 }
+
+#[test]
+fn a_branch_that_runs_off_does_not_flatten_the_figure() {
+    // The branches are x = 2 and x = 1/(1 - p).
+    let sandbox = Sandbox::with_spec(
+        r#"Model(parameters: { "p": 0 }, equations: { "x": "(2 - x)*(1 - (1 - p)*x)" }, ranges: { "p": (0, 2) })"#,
+    );
+    sandbox.run("sweep model.ron --nonnegative --out out").succeeded();
+    let files = sandbox.files("out");
+    assert!(String::from_utf8_lossy(&files["sweep-p.json"]).contains("unbounded"));
+    let figure = String::from_utf8_lossy(&files["sweep-p.svg"]);
+    let ticks = figure.split(['<', '>']).filter_map(|text| text.trim().parse::<f64>().ok());
+    assert!((4.0..=7.0).contains(&ticks.fold(0.0, f64::max)), "{figure}");
+}

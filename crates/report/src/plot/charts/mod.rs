@@ -14,7 +14,7 @@ use super::scale::{Mapping, Scale};
 use super::text;
 use crate::number::{BRIEF, listed};
 use crate::summary::fixed_parameters;
-use crate::{Command, Outcome, PlotError, PlotOptions, Point};
+use crate::{Command, Curve, CurveKind, End, Outcome, PlotError, PlotOptions, Point};
 
 /// The most quantities that one figure shows side by side.
 const MOST_PANELS: usize = 8;
@@ -118,9 +118,34 @@ impl<'a> Subject<'a> {
         names
     }
 
+    /// The points that the scales must hold. A branch of equilibria that runs off to infinity would flatten
+    /// everything else, so it counts only up to a few times the size of the rest, or of its own least value.
     fn points(self) -> impl Iterator<Item = &'a Point> {
-        let special = self.outcome.special.iter().map(|special| &special.point);
-        self.outcome.curves.iter().flat_map(|curve| &curve.points).chain(special)
+        const REACH: f64 = 3.0;
+        let Outcome { curves, special, variables, .. } = self.outcome;
+        let runs_off =
+            |curve: &&Curve| curve.kind == CurveKind::Equilibrium && curve.ends.contains(&End::Unbounded);
+        let bounded = curves.iter().filter(move |curve| !runs_off(curve)).flat_map(|curve| &curve.points);
+        let rest = bounded.chain(special.iter().map(|special| &special.point));
+        let size = |point: &Point, index: usize| {
+            let values = [&point.state, &point.min, &point.max].map(|map| map.values().get(index));
+            values.into_iter().flatten().fold(0.0, |size: f64, value| size.max(value.abs()))
+        };
+        let mut near = Vec::new();
+        for curve in curves.iter().filter(runs_off) {
+            let limit = |index: usize| {
+                let others = rest.clone().map(|point| size(point, index)).fold(0.0, f64::max);
+                let least = curve.points.iter().map(|point| size(point, index)).fold(f64::INFINITY, f64::min);
+                if others > 0.0 { REACH * others.max(least) } else { f64::INFINITY }
+            };
+            let limits: Vec<f64> = (0..variables.len()).map(limit).collect();
+            let is_near =
+                |point: &&Point| limits.iter().enumerate().all(|(at, &limit)| size(point, at) <= limit);
+            // No branch may drop out of sight.
+            let has_near = curve.points.iter().any(|point| is_near(&point));
+            near.extend(curve.points.iter().filter(|point| !has_near || is_near(point)));
+        }
+        rest.chain(near)
     }
 
     /// The quantity chosen for the vertical axis, now or when the result was computed.
