@@ -2,9 +2,12 @@
 
 use crate::diagram::assemble;
 use crate::equilibria::Effort;
+use crate::faces::Faces;
+use crate::special::{Branching, CurvePoint, Special, SpecialKind};
 use crate::survey::Line;
+use crate::tolerance::{BESIDE_SINGULAR, SAME_POINT};
 use crate::track::Seed;
-use crate::{Diagram, Layout, Survey};
+use crate::{Curve, Diagram, Kind, Layout, Space, Survey};
 
 /// The branches of a survey with one axis, with their folds, Hopf points and crossings.
 pub fn sweep(survey: &Survey, layout: &Layout) -> Diagram {
@@ -17,7 +20,27 @@ pub fn sweep(survey: &Survey, layout: &Layout) -> Diagram {
     lines[0].network.atlas.pending.extend(further);
     lines[0].network.grow(&survey.space);
     let networks: Vec<_> = lines.iter().map(|line| &line.network).collect();
-    assemble(survey, &networks, &|_| true, layout)
+    let mut diagram = assemble(survey, &networks, &|_| true, layout);
+    let lone =
+        diagram.special.iter().filter(|special| lacks_a_branch(&survey.space, special, &diagram.curves));
+    diagram.coverage.lost.extend(lone.map(|special| (Kind::Equilibrium, special.at.point.clone())));
+    diagram
+}
+
+/// Whether only one branch passes a plain crossing that lies inside the domain and the range.
+fn lacks_a_branch(space: &Space, special: &Special, curves: &[Curve]) -> bool {
+    let point = &special.at.point;
+    let is_here = |at: &CurvePoint| space.distance(point, &at.point) < BESIDE_SINGULAR;
+    // A curve that crosses itself comes near twice.
+    let passes = |curve: &Curve| {
+        let stretches = curve.points.chunk_by(|a, b| is_here(a) == is_here(b));
+        stretches.filter(|stretch| is_here(&stretch[0])).count()
+    };
+    matches!(special.kind, SpecialKind::Branch(Branching::Transcritical { .. } | Branching::Pitchfork { .. }))
+        && special.doubts.is_empty()
+        && (SAME_POINT..1.0 - SAME_POINT).contains(&space.axes[0].fraction(point[space.dimension()]))
+        && Faces::new(space).margins(point).all(|margin| margin > SAME_POINT)
+        && curves.iter().map(passes).sum::<usize>() < 2
 }
 
 /// The branches of a survey with any number of axes, along the line on which only `parameter` differs from

@@ -3,7 +3,7 @@
 use bifurc_continuation::{Origin, Seeded, Start, Tracer};
 
 use crate::locus::Sample;
-use crate::tolerance::BESIDE_SINGULAR;
+use crate::tolerance::{BESIDE_SINGULAR, END_AT_POINT};
 use crate::track::{Seed, SteadyProblem, Track, is_in_continuum};
 
 impl Seeded for SteadyProblem<'_> {
@@ -36,6 +36,15 @@ impl Seeded for SteadyProblem<'_> {
     fn admit(tracer: &mut Tracer<Self>, seed: &Seed, track: &mut Track, _: &[Track]) -> Option<Vec<Seed>> {
         let (space, rules) = (tracer.problem.space, track.locus.kind.rules());
         tracer.problem.continua.extend(is_in_continuum(space, track).then(|| track.middle().node.u.clone()));
-        rules.keeps(space, seed, track).then(|| rules.offshoots(space, track))
+        // Where another curve crosses, test functions have multiple zeros, and the point is known all the same.
+        let junctions =
+            || track.events.iter().filter(|event| event.name.at_junction).map(|event| &event.sample.node.u);
+        track
+            .unresolved
+            .retain(|sample| junctions().all(|u| space.distance(u, &sample.node.u) > BESIDE_SINGULAR));
+        // Singular points solve the equations of curves that do not pass there.
+        let first = &track.samples[0].node.u;
+        let is_stub = track.samples.iter().all(|sample| space.distance(first, &sample.node.u) < END_AT_POINT);
+        ((seed.certain || !is_stub) && rules.keeps(space, seed, track)).then(|| rules.offshoots(space, track))
     }
 }
