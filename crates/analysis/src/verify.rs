@@ -24,10 +24,21 @@ pub fn verify(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let decide = |(claim, statement): (&&bifurc_model::Claim, &Statement)| {
         let decision = options.cancellation.watch(|| statement.decide(options.timeout));
         options.progress.report("Deciding claims", done.fetch_add(1, Ordering::Relaxed) + 1, claims.len());
-        record(claim, statement.scope(), decision)
+        (decision.is_conflict, record(claim, statement.scope(), decision))
     };
-    outcome.claims = claims.par_iter().zip(&statements).with_max_len(1).map(decide).collect();
+    let decided: Vec<(bool, Claim)> =
+        claims.par_iter().zip(&statements).with_max_len(1).map(decide).collect();
     options.cancellation.check()?;
+    for (is_conflict, claim) in decided {
+        if is_conflict {
+            let text = format!(
+                "The proof of \"{}\" conflicts with a point that was found. This is a bug in bifurc.",
+                claim.name
+            );
+            outcome.warn(Code::ProofConflict, text);
+        }
+        outcome.claims.push(claim);
+    }
 
     for note in statements.iter().flat_map(Statement::notes) {
         if !outcome.notes.contains(note) {

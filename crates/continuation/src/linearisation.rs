@@ -6,6 +6,8 @@ use crate::tolerance::{SHARP_RATE, SHARP_VALUE};
 use crate::{Growth, Spectrum};
 
 const MAX_ITERATIONS: usize = 6;
+/// Of a value's first error: how far beside it the matrix is factored.
+const OFFSET: f64 = 1e-3;
 
 /// The characteristic matrix `Δ(λ)`, which is singular at the characteristic values: `A - λ` for a flow or a map.
 pub trait Linearisation {
@@ -30,17 +32,26 @@ pub trait Linearisation {
     /// errors that come in are those of a method that treats the matrix as a whole, so one fast mode blurs all slow
     /// ones. Values that are known to be the `critical` ones stay.
     fn sharpen(&mut self, spectrum: &mut Spectrum<Self::Growth>, critical: &[Complex]) {
-        let mut modes: Vec<[Vector<Complex>; 2]> = Vec::new();
+        // Real values apart from complex ones, so that they stay real.
+        let mut modes: [Vec<[Vector<Complex>; 2]>; 2] = Default::default();
         for rank in spectrum.blurred(critical) {
             let (value, error) = (spectrum.values[rank], spectrum.errors[rank]);
-            let Some((better, bound, mode)) = refine(self, value, error, &modes) else { continue };
+            let modes = &mut modes[usize::from(value.im > 0.0)];
+            let Some((better, bound, mode)) = refine(self, value, error, modes) else {
+                tracing::debug!(?value, error, "a characteristic value could not be refined");
+                continue;
+            };
+            // An ill-conditioned value may be further off than its error says, but must not become another.
+            if (better - value).abs() > error && spectrum.nearest(&[better])[..] != [rank] {
+                continue;
+            }
             modes.push(mode);
             (spectrum.values[rank], spectrum.errors[rank]) = (better, bound);
             if value.im > 0.0 && spectrum.values.get(rank + 1) == Some(&value.conj()) {
                 (spectrum.values[rank + 1], spectrum.errors[rank + 1]) = (better.conj(), bound);
             }
         }
-        if !modes.is_empty() {
+        if modes.iter().any(|modes| !modes.is_empty()) {
             spectrum.sort();
         }
     }
@@ -79,8 +90,8 @@ fn refine<L: Linearisation + ?Sized>(
     let mut w: Vector<Complex> = (0..linear.order()).map(generic).collect();
     let (mut v, mut value) = (w.clone(), start);
     for iteration in 0..MAX_ITERATIONS {
-        let beside = value + Complex::real(f64::EPSILON * (value.abs() + error));
-        (linear.factor(value) || linear.factor(beside)).then_some(())?;
+        // Beside the value, where no pivot is lost in rounding.
+        linear.factor(value + Complex::real(OFFSET * error)).then_some(())?;
         for (vector, transposed) in [(&mut v, false), (&mut w, true)] {
             linear.solve(vector, transposed);
             for [left, right] in known {
@@ -97,10 +108,10 @@ fn refine<L: Linearisation + ?Sized>(
         let [residual, slope] = linear.project(value, &w, &v);
         let (change, bound) = (residual / slope, linear.rounding(value, &w, &v) / slope.abs());
         value = value - change;
-        if iteration > 0 && change.abs() <= bound {
-            let is_better =
-                2.0 * bound < error && (value - start).abs() <= error && (value.im > 0.0) == (start.im > 0.0);
-            return is_better.then_some((value, 2.0 * bound, [w, v]));
+        // Rounding in the vectors may keep the changes above the bound, and is then part of the error.
+        let total = 2.0 * bound + 10.0 * change.abs();
+        if iteration > 0 && total < error && (change.abs() <= bound || iteration + 1 == MAX_ITERATIONS) {
+            return ((value.im > 0.0) == (start.im > 0.0)).then_some((value, total, [w, v]));
         }
     }
     None

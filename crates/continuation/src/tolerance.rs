@@ -50,4 +50,4 @@ pub const ALIGNED: f64 = 0.995;
 /// A growth rate is known well enough if its error is below this part of it, or below [`SHARP_VALUE`] of its
 /// characteristic value. Other values are refined one by one, which costs as much as the whole spectrum.
 pub const SHARP_RATE: f64 = 1e-5;
-pub const SHARP_VALUE: f64 = 1e-12;
+pub const SHARP_VALUE: f64 = 1e-9;

@@ -216,3 +216,18 @@ fn a_thin_loop_between_two_pitchforks_closes_or_is_said_to_be_missing() {
     let is_missed = thinner.coded_warnings().any(|(code, _)| code == Code::CurveNotStarted);
     assert_eq!((thinner.special.len(), thinner.curves.len() + usize::from(is_missed)), (2, 2));
 }
+
+/// Rates from 1e-10 to 1e9 (BifurcationKit.jl, issue 45). The Hopf point is from 60-digit arithmetic.
+#[test]
+fn a_stiff_network_has_its_one_hopf_point_and_no_doubt() {
+    let definitions =
+        "u = 1.6010576150026472e9*A*E3; v = c9*A*E4; w = 2.276606366932523e-10*A - 2.8384448207706775e-9*A0;
+                       A0 = 352329755.5842908976558746 - A; E4 = 1.08409599896138742726986027 - E1 - E2 - E3;
+                       c3 = 1.0000091094346868; c4 = 29473.54319518398; c6 = 0.002345143593835089";
+    let equations = "A = -w - u - v; E1 = u - c3*E1 + c6*E2; E2 = c4*E3 - (0.01816749288551057 + c6)*E2 + v;
+                     E3 = c3*E1 - c4*E3 + 2.499174147678733e-5*E4 - u";
+    let domain = "A = 0 : 3e8; E1 = 0 : 2; E2 = 0 : 2; E3 = 0 : 2";
+    let outcome = sweep(&model(equations, definitions, "c9 = 0.0005", domain, "c9 = 0.0001 : 0.001"), "c9");
+    assert_eq!(kinds(&outcome), [SpecialKind::Hopf]);
+    assert_at(&outcome.special[0], &[("c9", 0.000_516_073_786_226_759), ("omega", 0.003_229_877_428_513_07)]);
+}

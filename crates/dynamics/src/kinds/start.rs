@@ -15,6 +15,7 @@ impl Seeded for SteadyProblem<'_> {
             return Start::Void;
         }
         let (space, problem) = (tracer.problem.space, &mut tracer.problem);
+        tracing::debug!(locus = ?problem.system.locus, at = ?seed.u, certain = seed.certain, "trying a seed");
         let start = problem.system.start(&mut tracer.corrector, &seed.u, seed.tangent.as_deref());
         let reach = if seed.certain { BESIDE_SINGULAR } else { 0.1 };
         let Some(start) = start.filter(|start| space.distance(&start.u, &seed.u) < reach) else {

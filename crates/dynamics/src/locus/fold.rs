@@ -7,7 +7,7 @@ use super::{Condition, Equations, Jet, Kernel, Reading, Sample};
 use crate::Space;
 use crate::linearisation::FlowSpectrum;
 use crate::normal_form::Mode;
-use crate::tolerance::{NEGLIGIBLE, ROUNDING};
+use crate::tolerance::{NEGLIGIBLE, ROUNDING, ZERO_EIGENVALUE};
 use bifurc_continuation::Node;
 
 impl Condition for Kernel<'_, f64> {
@@ -76,7 +76,8 @@ pub(crate) fn transversality(jet: &mut Jet, free: &[usize]) -> Option<f64> {
     let (v, w) = unit_vectors(&fresh_kernel(jet)?, jet);
     let push: f64 = free.iter().map(|&j| dot(&w, jet.linear.by_parameter(j)).abs() * jet.scales[n + j]).sum();
     let gradient = jet.real_gradient(&w, &v);
-    Some(if push == 0.0 { 0.0 } else { push / jet.dual_length(gradient) })
+    // In a face both may vanish, and rounding must not give their ratio a value.
+    Some(push / (jet.dual_length(gradient) + ZERO_EIGENVALUE * jet.space.rate))
 }
 
 /// `wᵀ f_p` in scaled units for the parameters `free`, with `w` oriented as the borders of `sample` have it.

@@ -15,10 +15,14 @@ use crate::tolerance::SAME_POINT;
 use crate::track::{Centre, Seed};
 
 const STARTS: usize = 16;
+/// If so many all wander about, the domain is too wide for this search.
+const TRIAL_STARTS: usize = 4;
 const MAX_STEPS: usize = 24;
 /// The longest step, as a part of the domain and the ranges.
 const STRIDE: f64 = 0.3;
-/// A step is slow if it is more than this part of the one before. Towards a double root each is half.
+/// A step is slow if it is shorter than the first, and yet more than the second part of the one before. Towards a
+/// double root each is half.
+const SHORT: f64 = 0.1;
 const SLOW: f64 = 0.3;
 /// A centre is sought after so many slow steps, and at once after the second number.
 const PATIENCE: [usize; 2] = [2, 8];
@@ -36,12 +40,20 @@ impl Survey<'_> {
         let (mut linear, mut matrix) =
             (Linearizer::new(space.field), Bordered::new(space.field.pattern(), 0));
         let (mut centres, mut seeds): (Vec<Point>, _) = (Vec::new(), Vec::new());
+        let mut has_arrived = false;
         for index in 0..STARTS * space.context.fineness() {
-            let Some(mut point) =
+            if index == TRIAL_STARTS * space.context.fineness() && !has_arrived {
+                break;
+            }
+            let Some((mut point, slow)) =
                 self.descend(self.start(index, free, through), free, &mut linear, &mut matrix)
             else {
                 continue;
             };
+            has_arrived = true;
+            if slow < PATIENCE[0] {
+                continue;
+            }
             for &parameter in free.iter().cycle().take(if free.len() > 1 { MAX_TURNS } else { 1 }) {
                 let Some(centre) = Centre::near(space, parameter, &point) else { break };
                 let is_known = centres.iter().any(|known| space.distance(known, &centre.point) < SAME_POINT);
@@ -85,14 +97,14 @@ impl Survey<'_> {
         state.chain(parameters.iter().copied()).collect()
     }
 
-    /// Where steps of least norm lead from `point`, if they get there slowly.
+    /// Where steps of least norm lead from `point`, and how many of them were slow; `None` if they wander about.
     fn descend(
         &self,
         mut point: Point,
         free: &[usize],
         linear: &mut Linearizer,
         matrix: &mut Bordered<f64>,
-    ) -> Option<Point> {
+    ) -> Option<(Point, usize)> {
         let (space, sizes, n) = (&self.space, self.search.sizes(), self.space.dimension());
         let (mut previous, mut slow) = (f64::INFINITY, 0);
         for _ in 0..MAX_STEPS {
@@ -111,9 +123,9 @@ impl Survey<'_> {
             let step: Point = (0..n).map(|i| y[i] - z[0][i] * d[0] - z[1][i] * d[1]).collect();
             let length = (dot(&step, &step) + d.norm_squared()).sqrt();
             length.is_finite().then_some(())?;
-            slow += usize::from(length < STRIDE && length > SLOW * previous);
+            slow += usize::from(length < SHORT && length > SLOW * previous);
             if length < SAME_POINT || slow == PATIENCE[1] {
-                break;
+                return Some((point, slow));
             }
             let damping = (STRIDE / length).min(1.0);
             (0..n).for_each(|i| point[i] -= damping * step[i] * sizes[i]);
@@ -123,6 +135,6 @@ impl Survey<'_> {
             }
             previous = length;
         }
-        (slow >= PATIENCE[0]).then_some(point)
+        (slow >= PATIENCE[0]).then_some((point, slow))
     }
 }

@@ -126,6 +126,8 @@ codes! {
         EarlyEnd = "early_end",
         /// A formula need not mean here what it usually does.
         FormulaCaveat = "formula_caveat",
+        /// A proof and a check on the original equations disagree, so the claim is left undecided.
+        ProofConflict = "proof_conflict",
     }
     Doubt {
         /// A point does not satisfy the equations.
