@@ -86,6 +86,30 @@ fn a_doubled_family_ends_at_its_origin_and_is_listed_once() {
     }
 }
 
+/// The food chain of Hastings and Powell, whose first doubled family comes back to the simple one very abruptly.
+#[test]
+fn no_step_changes_over_to_the_family_of_two_turns() {
+    let result = cycles(
+        r#"parameters: { "b": 2.2 }, ranges: { "b": (2, 3) }, definitions: { "f": "5*x*y/(1 + b*x)", "g": "0.1*y*z/(1 + 2*y)" },
+           equations: { "x": "x*(1 - x) - f", "y": "f - g - 0.4*y", "z": "g - 0.01*z" },
+           domain: { "x": (0, 2), "y": (0, 2), "z": (0, 30) }"#,
+        "--points 10",
+    );
+    assert_eq!(ends(families(&result)[1]), ["period_doubling"; 2]);
+    assert_places(&result, "cycle_branch", "b", &[], 0.0);
+}
+
+/// The Shimizu-Morioka equations. Simulation finds the asymmetric family, which turns where it meets the symmetric.
+#[test]
+fn the_tip_of_a_pitchfork_is_no_fold() {
+    let result = cycles(
+        r#"parameters: { "l": 0.5 }, ranges: { "l": (0.3, 0.53) }, equations: { "x": "y", "y": "x - l*y - x*z", "z": "x^2 - 0.45*z" }"#,
+        "--points 10",
+    );
+    assert_eq!((families(&result).len(), of_kind(&result["special"], "cycle_branch").count()), (2, 1));
+    assert_places(&result, "cycle_fold", "l", &[], 0.0);
+}
+
 /// The saddle's trace stays positive, so the folds come ever nearer to the homoclinic curve and never reach it.
 #[test]
 fn a_curve_of_folds_may_run_beside_a_homoclinic_curve() {
@@ -152,4 +176,31 @@ fn a_branch_point_on_the_end_of_the_range_leaves_no_stub_outside() {
     let result = cycles(&spec, "--points 10");
     let mut points = families(&result).into_iter().flat_map(|family| list(&family["points"])).peekable();
     assert!(points.peek().is_some() && points.all(|point| parameter(point, "R") >= 1.0));
+}
+
+/// At `k = 0` these are the equations of Lotka and Volterra, all of whose orbits are closed.
+#[test]
+fn the_cycles_around_a_centre_are_neutral() {
+    let sandbox = Sandbox::with_spec(
+        r#"Model(parameters: { "k": 0.1 }, ranges: { "k": (-1, 1) }, domain: { "x": (0, 8), "y": (0, 8) },
+           equations: { "x": "x*(1 - y + k*(x - 1)/5)", "y": "y*(x - 1)" })"#,
+    );
+    let result = sandbox.json("cycles model.ron --points 10");
+    let [family] = families(&result)[..] else { panic!("{}", result["curves"]) };
+    assert!(list(&family["points"]).all(|point| point["unstable"] == 0 && point["neutral"] == 1));
+    assert_places(&result, "cycle_fold", "k", &[], 0.0);
+    assert!(sandbox.run("cycles model.ron --points 10 --no-plots").stdout.contains("neutral throughout"));
+}
+
+/// `z` follows `x` a million million times as fast as the circle `r² = m` is run through.
+#[test]
+fn a_mode_may_be_too_fast_for_every_interval() {
+    let result = cycles(
+        r#"parameters: { "m": 0.5 }, ranges: { "m": (-0.5, 1) }, definitions: { "g": "m - z^2 - y^2" },
+           equations: { "x": "g*x - y", "y": "g*y + z", "z": "1e12*(x - z)" }, domain: { "x": (-2, 2), "y": (-2, 2), "z": (-2, 2) }"#,
+        "--points 10 --at m=0.25",
+    );
+    assert_eq!(all_ends(&result), [["hopf", "range"]]);
+    assert_has(&result, "mark", "m", [0.25, std::f64::consts::TAU]);
+    assert!(marks(&result).all(|mark| is_close(moduli(mark)[1], (-std::f64::consts::PI).exp(), 1e-4)));
 }

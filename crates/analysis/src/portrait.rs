@@ -43,6 +43,7 @@ fn draw(study: &Study) -> Result<Outcome, Error> {
     options.progress.report("Drawing the flow", 0, 0);
     let subject = Subject {
         field,
+        context: &study.context,
         shown: &shown,
         wishes: &wishes,
         equilibria: &equilibria,

@@ -60,6 +60,8 @@ pub enum Course<S: Sample> {
     Onwards,
     /// With a next step of at most this length.
     Within(f64),
+    /// The step has changed over to another curve, and is taken again with this length.
+    Refused(f64),
     /// The curve ends with this step.
     Ends(S::End),
     /// The step is no part of the curve, which has stalled before it.

@@ -9,6 +9,7 @@ use crate::{Curve, CurveKind, Outcome, Point, Region, Special, SpecialKind, Valu
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Character {
     Stable,
+    Neutral,
     Unstable,
     Supercritical,
     Subcritical,
@@ -20,6 +21,7 @@ impl Character {
     pub(crate) fn word(self) -> Option<&'static str> {
         match self {
             Self::Stable => Some("stable"),
+            Self::Neutral => Some("neutral"),
             Self::Unstable => Some("unstable"),
             Self::Supercritical => Some("supercritical"),
             Self::Subcritical => Some("subcritical"),
@@ -27,8 +29,9 @@ impl Character {
         }
     }
 
-    pub(crate) fn of_count(unstable: Option<usize>) -> Self {
+    pub(crate) fn of_counts(unstable: Option<usize>, neutral: Option<usize>) -> Self {
         match unstable {
+            Some(0) if neutral > Some(0) => Self::Neutral,
             Some(0) => Self::Stable,
             Some(_) => Self::Unstable,
             None => Self::Plain,
@@ -37,7 +40,7 @@ impl Character {
 
     fn of_point(kind: CurveKind, point: &Point) -> Self {
         match (kind, point.l1) {
-            (CurveKind::Equilibrium | CurveKind::Cycle, _) => Self::of_count(point.unstable),
+            (CurveKind::Equilibrium | CurveKind::Cycle, _) => Self::of_counts(point.unstable, point.neutral),
             (CurveKind::Hopf, Some(l1)) if l1 < 0.0 => Self::Supercritical,
             (CurveKind::Hopf, Some(l1)) if l1 > 0.0 => Self::Subcritical,
             _ => Self::Plain,

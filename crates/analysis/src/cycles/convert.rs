@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use bifurc_algebra::Complex;
 use bifurc_dynamics::VectorField;
 use bifurc_dynamics::equilibria::Eigenvalues;
-use bifurc_orbits::cycle::{self, Cycle, Event, Families, Loci, SingularityKind};
+use bifurc_orbits::cycle::{self, Cycle, Event, Families, Loci, Multipliers, SingularityKind};
 use bifurc_report::number::{BRIEF, assignments, number};
 use bifurc_report::{Code, Column, Curve, CurveKind, End, Names, Orbit, Outcome, Point, Values};
 
@@ -52,7 +52,7 @@ impl<'a> Presenter<'a> {
             if let (cycle::End::PeriodDoubling, Some(multipliers)) = (end, &last.multipliers) {
                 // Two turns of the period doubling have the multiplier 1.
                 let index = side * (converted.points.len() - 1);
-                converted.points[index].unstable = Some(multipliers.unstable(1));
+                (converted.points[index].unstable, converted.points[index].neutral) = counts(multipliers, 1);
             }
             (converted.ends[side], converted.end_notes[side]) = self.end(end, &point);
             if let Some(limit) = self.limit(kind, end, point) {
@@ -64,7 +64,7 @@ impl<'a> Presenter<'a> {
                 "Infinitely many bifurcations accumulate where the period becomes infinite. Those up to the period {} are listed.",
                 number(period, 4)
             );
-            converted.warn(Code::WorkLimit, text);
+            converted.warn(Code::Accumulation, text);
         }
         let blind = cycles.iter().filter(|cycle| cycle.multipliers.is_none() && !cycle.is_in_tail);
         if kind == CurveKind::Cycle {
@@ -157,7 +157,7 @@ impl<'a> Presenter<'a> {
                 CurveKind::Torus => 2,
                 _ => 1,
             };
-            point.unstable = Some(multipliers.unstable(critical));
+            (point.unstable, point.neutral) = counts(multipliers, critical);
             point.multipliers = by_modulus(
                 multipliers.spectrum.values.iter().copied().chain([Complex::real(multipliers.trivial)]),
             );
@@ -196,7 +196,7 @@ impl<'a> Presenter<'a> {
             };
             (point.period, point.multipliers) =
                 (Some(period), by_modulus(eigenvalues.iter().map(multiplier)));
-            (point.eigenvalues, point.unstable) = (None, last.unstable);
+            (point.eigenvalues, point.unstable, point.neutral) = (None, last.unstable, last.neutral);
         }
         Some(point)
     }
@@ -252,7 +252,9 @@ impl<'a> Presenter<'a> {
             |name: &String| Column::new(name, points.iter().filter_map(|point| point.value(name)).collect());
         let mut orbit = Orbit::new(times, self.quantities.iter().map(column).collect());
         orbit.parameters = self.converter.place(&cycle.point()).parameters;
-        orbit.unstable = cycle.multipliers.as_ref().map(|multipliers| multipliers.unstable(0));
+        let critical = cycle.event.map_or(0, Event::critical);
+        (orbit.unstable, orbit.neutral) =
+            cycle.multipliers.as_ref().map(|known| counts(known, critical)).unwrap_or_default();
         orbit
     }
 }
@@ -269,6 +271,11 @@ fn singularity_end(kind: SingularityKind) -> End {
         SingularityKind::Homoclinic => End::Homoclinic,
         SingularityKind::Heteroclinic => End::Heteroclinic,
     }
+}
+
+/// The numbers of unstable and of neutral multipliers, besides the `critical` ones.
+fn counts(multipliers: &Multipliers, critical: usize) -> (Option<usize>, Option<usize>) {
+    (Some(multipliers.unstable(critical)), Some(multipliers.neutral(critical)).filter(|&count| count > 0))
 }
 
 fn by_modulus(multipliers: impl Iterator<Item = Complex>) -> Vec<[f64; 2]> {

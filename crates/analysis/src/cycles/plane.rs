@@ -60,6 +60,7 @@ pub(crate) fn count_in_regions(study: &Study, survey: &Survey, outcome: &mut Out
         for cycle in search(study, survey).cycles_through(region.sample) {
             match cycle.multipliers.map(|known| [known.unstable(0), known.neutral(0)]) {
                 Some([0, 0]) => census.stable += 1,
+                Some([0, _]) => census.neutral += 1,
                 _ => census.unstable += 1,
             }
         }

@@ -89,8 +89,10 @@ impl<'a> Continuer<'a> {
         if let Some(stop) = self.stop {
             return Err(stop);
         }
-        self.is_remeshed = system.adapt(&mut self.current);
-        if self.is_remeshed {
+        let is_rewritten = system.adapt(&mut self.current);
+        // A step that was taken back leaves its start as it was rewritten.
+        self.is_remeshed = is_rewritten || (self.is_remeshed && self.previous.is_none());
+        if is_rewritten {
             self.previous = None;
             let mut corrected = self.current.clone();
             if self.corrector.correct(system, &mut corrected) {

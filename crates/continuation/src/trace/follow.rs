@@ -157,6 +157,17 @@ impl<P: CurveProblem> Tracer<'_, P> {
             }
             let face = if is_inside { None } else { self.face_crossed(step, 0) };
             let course = if face.is_some() { Course::Onwards } else { P::review(self, step, &samples) };
+            if let Course::Refused(first) = course {
+                tracing::debug!(step = count - 1, "refused a step that left the curve");
+                refusals += 1;
+                samples.pop();
+                let last = &samples[count - 1];
+                self.problem.resume(last);
+                continuer =
+                    Continuer::new(last.node().clone(), &limits, StepSize { first, largest, ..sizes });
+                guard = self.begin_guard(last.node());
+                continue;
+            }
             if matches!(course, Course::Astray) {
                 samples.pop();
                 break Ok(Ending::Stalled);

@@ -11,6 +11,8 @@ use super::{Cycle, End, Event, Setting, Track};
 const FEWEST_POINTS: usize = 80;
 /// How many added cycles share one system. It is fixed, so that the result does not depend on the threads.
 const BATCH: usize = 32;
+/// Two turns of a period doubling have a multiplier this near to 1, which is as far as multipliers are trusted.
+const DOUBLED_GAP: f64 = 1e-2;
 
 #[derive(Clone, Debug)]
 pub struct Curve {
@@ -61,6 +63,10 @@ impl Curve {
         if matches!(track.locus, Condition::Family(_)) {
             for (end, index) in ends.iter_mut().zip([0, cycles.len() - 1]) {
                 name_face(setting, end, &mut cycles[index]);
+                if *end == End::PeriodDoubling {
+                    // In a canard the last cycle stands for the period doubling, but has not its multipliers.
+                    cycles[index].multipliers.take_if(|multipliers| multipliers.gap() > DOUBLED_GAP);
+                }
             }
         }
         let tails = [last_sought(track.samples.iter()), last_sought(track.samples.iter().rev())];
@@ -71,12 +77,9 @@ impl Curve {
 fn cycle_at(tracer: &mut Tracer, track: &Track, place: Place<Cycle>) -> Option<Cycle> {
     let Some(known) = place.known else {
         let step = track.step(place.step).filter(|_| !tracer.context.is_stopped())?;
-        let node = tracer.node_at(step, place.fraction)?;
-        let cycle = remeshed(tracer, &node, None).unwrap_or_else(|| {
-            tracer.problem.resume(step.frame);
-            let is_fresh = tracer.problem.system.resolves(&node.u);
-            if is_fresh { tracer.problem.sample_step(node) } else { tracer.problem.sample(node) }
-        });
+        let guess = tracer.segment(step).at(place.fraction);
+        let cycle = remeshed(tracer, &guess, None)
+            .or_else(|| tracer.node_at(step, place.fraction).map(|node| tracer.problem.sample_step(node)))?;
         return Some(Cycle { is_in_tail: step.ends.iter().any(|end| end.is_in_tail), ..cycle });
     };
     let (cycle, is_inner) =

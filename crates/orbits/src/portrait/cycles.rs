@@ -1,6 +1,5 @@
 //! The limit cycles at fixed parameters that solutions run into.
 
-use bifurc_continuation::Context;
 use bifurc_dynamics::VectorField;
 use bifurc_model::Varied;
 use rayon::prelude::*;
@@ -14,6 +13,9 @@ const RADII: [f64; 6] = [0.01, 0.04, 0.1, 0.25, 0.6, 2.0];
 const SCATTERED_STARTS: usize = 4;
 /// A closed orbit with a multiplier this near the unit circle is one of a continuum, as around a centre.
 const NEUTRAL: f64 = 1e-7;
+/// Two computations of one cycle differ by less: relative to its period, and to each variable's swing and value.
+const SAME_PERIOD: f64 = 1e-4;
+const SAME_EXTREMES: [f64; 2] = [1e-3, 1e-7];
 
 /// An isolated closed orbit.
 pub struct LimitCycle {
@@ -43,9 +45,11 @@ impl LimitCycle {
 
     fn is_same(&self, other: &Self) -> bool {
         let agree = |(&[low, high], other): (&[f64; 2], &[f64; 2])| {
-            (low - other[0]).abs() + (high - other[1]).abs() <= 1e-3 * (high - low) + 1e-7 * high.abs()
+            (low - other[0]).abs() + (high - other[1]).abs()
+                <= SAME_EXTREMES[0] * (high - low) + SAME_EXTREMES[1] * high.abs()
         };
-        (self.period / other.period - 1.0).abs() < 1e-4 && self.extents.iter().zip(&other.extents).all(agree)
+        (self.period / other.period - 1.0).abs() < SAME_PERIOD
+            && self.extents.iter().zip(&other.extents).all(agree)
     }
 }
 
@@ -60,8 +64,7 @@ pub(super) fn find(subject: &Subject, frame: &Frame, known: Vec<LimitCycle>) -> 
     let symbol = system.graph.fresh_symbol("idle");
     system.varied.push(Varied { name: "idle".into(), symbol, value: 0.0, range: None });
     let field = VectorField::new(system);
-    let context = Context::default();
-    let simulator = Simulator::new(&field, &context);
+    let simulator = Simulator::new(&field, subject.context);
 
     // Only in the plane does a cycle hide what is inside it from what is outside.
     let radii = RADII.into_iter().step_by(if dimension == 2 { 1 } else { 3 });

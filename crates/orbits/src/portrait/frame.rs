@@ -8,6 +8,10 @@ use super::Subject;
 const MARGIN: f64 = 0.2;
 /// A logarithmic axis that nobody chose shows nothing below this part of its greatest value.
 const DEEPEST: f64 = 1e-12;
+/// The same for one with nothing on it to go by.
+const DECADES: f64 = 1e-4;
+/// Values that differ by less than this part of their size are one, and give an axis no width.
+const FLAT: f64 = 1e-6;
 
 /// What the user asks of a variable's axis.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,12 +57,14 @@ impl Scale {
                 let margin = (high / low).powf(MARGIN / 2.0).max(10.0);
                 [(low / margin).max(domain[0]), (high * margin).min(domain[1].max(high))]
             }
-            _ if wish.log && domain[1] > 0.0 => [1e-4, 1.0].map(|part| part * domain[1].min(fallback.abs())),
-            _ if wish.log => [1e-4, 1.0],
+            _ if wish.log && domain[1] > 0.0 => {
+                [DECADES, 1.0].map(|part| part * domain[1].min(fallback.abs()))
+            }
+            _ if wish.log => [DECADES, 1.0],
             [low, high] if low <= high => {
                 let size = low.abs().max(high.abs());
                 let margin = match high - low {
-                    width if width > 1e-6 * size => MARGIN * width,
+                    width if width > FLAT * size => MARGIN * width,
                     _ if size > 0.0 => size,
                     _ => fallback,
                 };

@@ -27,6 +27,7 @@ const SEPARATRIX_LENGTH: f64 = 6.0;
 /// What is to be drawn. States are reduced, and the field has no varied parameter.
 pub struct Subject<'a> {
     pub field: &'a VectorField,
+    pub context: &'a bifurc_continuation::Context,
     /// The two or three variables to show, among all the model's.
     pub shown: &'a [usize],
     /// For each of the model's variables.

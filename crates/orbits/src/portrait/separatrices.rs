@@ -14,6 +14,10 @@ const OFFSET: f64 = 1e-5;
 const SPIRAL_OFFSET: f64 = 0.02;
 /// The same for a solution that circles or spirals in, and so claims room on all sides.
 const FOCUS_OFFSET: f64 = 0.3;
+/// Relative to an eigenvalue: inverse iteration this far from it is regular, and gains as many digits in each round.
+const SHIFT: f64 = 1e-9;
+/// Relative to its size: what two such rounds leave of a component that is zero.
+const RESIDUE: f64 = 1e-18;
 
 /// Both halves of each invariant manifold of `equilibrium` that is a curve; and, if it repels in more
 /// directions than one or is a focus or a centre, a solution from beside it.
@@ -68,7 +72,7 @@ fn generic_direction(sizes: &[f64]) -> Vec<f64> {
 /// By inverse iteration, for a simple real `eigenvalue`. Its largest component, relative to `sizes`, is ±1.
 fn eigenvector(frame: &Frame, jacobian: &[f64], eigenvalue: f64, sizes: &[f64]) -> Option<Vec<f64>> {
     let mut shifted = Bordered::<f64>::new(frame.field.pattern(), 0);
-    shifted.factor(jacobian, eigenvalue * (1.0 + 1e-9), sizes).then_some(())?;
+    shifted.factor(jacobian, eigenvalue * (1.0 + SHIFT), sizes).then_some(())?;
     let mut vector = generic_direction(sizes);
     for _ in 0..3 {
         shifted.solve(&mut vector);
@@ -77,5 +81,5 @@ fn eigenvector(frame: &Frame, jacobian: &[f64], eigenvalue: f64, sizes: &[f64]) 
         vector.iter_mut().for_each(|x| *x /= length);
     }
     // A separatrix in an invariant face must start exactly in it.
-    Some(vector.iter().zip(sizes).map(|(&x, size)| if x.abs() < 1e-18 * size { 0.0 } else { x }).collect())
+    Some(vector.iter().zip(sizes).map(|(&x, size)| if x.abs() < RESIDUE * size { 0.0 } else { x }).collect())
 }

@@ -154,6 +154,7 @@ mod tests {
         (full.omega, full.l1, full.period, full.unstable) =
             (Some(1.5), Some(f64::INFINITY), Some(3.0), Some(12));
         (full.eigenvalues, full.multipliers) = (Some(vec![[1.0, -2.0], [f64::NAN, 0.0]]), vec![[1e-7, 0.0]]);
+        full.neutral = Some(2);
         let bare = Point { eigenvalues: Some(Vec::new()), unstable: Some(0), ..Point::default() };
         let curve = |points| Curve { points, fixed: values(&names), ..Curve::default() };
         let outcome = Outcome {

@@ -41,6 +41,10 @@ impl<'a> PointWriter<'a> {
             Some(count) => append_count(count, out),
             None => out.extend_from_slice(b"null"),
         }
+        if let Some(count) = point.neutral {
+            out.extend_from_slice(b",\"neutral\":");
+            append_count(count, out);
+        }
         out.push(b'}');
     }
 

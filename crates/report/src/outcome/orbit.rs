@@ -34,6 +34,9 @@ pub struct Orbit {
     /// For a cycle, the number of multipliers outside the unit circle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unstable: Option<usize>,
+    /// For a cycle, the number of nontrivial multipliers on the unit circle, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub neutral: Option<usize>,
     /// Increasing. For a cycle, from 0 to the period.
     #[serde(deserialize_with = "nullable::read")]
     pub time: Vec<f64>,

@@ -160,6 +160,9 @@ pub struct Point {
     /// The number of eigenvalues with positive real part, or of multipliers outside the unit circle. Those
     /// that are critical at this point are not counted.
     pub unstable: Option<usize>,
+    /// The same for the multipliers of a cycle that are on the unit circle within their errors, if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub neutral: Option<usize>,
 }
 
 /// The keys of a point's single numbers.

@@ -46,8 +46,10 @@ pub struct Census {
 pub struct CycleCensus {
     /// Attracting cycles.
     pub stable: usize,
-    /// All others.
+    /// Those that are neither attracting nor neutral.
     pub unstable: usize,
+    /// With a nontrivial multiplier on the unit circle, and none outside it.
+    pub neutral: usize,
 }
 
 /// A part of the plane that no curve crosses.
@@ -119,6 +121,7 @@ fn describe(equilibria: Option<Census>, cycles: Option<CycleCensus>) -> String {
             let cycles = counted(&[
                 (census.stable, "stable cycle", "stable cycles"),
                 (census.unstable, "unstable cycle", "unstable cycles"),
+                (census.neutral, "neutral cycle", "neutral cycles"),
             ]);
             format!("{equilibria}; ≥ {cycles}")
         }

@@ -57,12 +57,13 @@ impl Pen {
         Self { dash, ..self }
     }
 
-    /// Dashed where what it draws repels.
+    /// Dashed where what it draws repels, and dotted where it neither repels nor attracts.
     pub(super) fn showing(self, character: Character) -> Self {
         match character {
             Character::Unstable | Character::Subcritical => {
                 Self { width: 0.9 * self.width, ..self.with(Dash::Dashed) }
             }
+            Character::Neutral => self.with(Dash::Dotted),
             _ => self,
         }
     }

@@ -245,7 +245,7 @@ impl Critical {
             pack.add_response(&self.ends, &mut v[part]);
             Lanes::gather(&mut self.ends, |lane| &self.solutions[1][start(lane)..]);
             for (position, entry) in w[part].iter_mut().enumerate() {
-                *entry = self.ends[1 + position % n] * -GAUSS.end[1 + position / n];
+                *entry = self.ends[1 + position % n] * -pack.end[1 + position / n];
             }
             pack.matrix().solve_transposed(&mut w[part]);
         }

@@ -6,8 +6,12 @@ use std::ops::Range;
 use bifurc_algebra::{LANES, Lanes, vectorized};
 
 use super::chain::Chain;
-use super::scheme::{DEGREE, GAUSS};
+use super::scheme::{DAMPED, DEGREE, GAUSS, Scheme};
 use super::{Flow, Frame, Layout, Pack, Profile};
+
+/// Gauss collocation damps a fast mode by about `exp(-84/|hλ|)`. Below this sum of `1/|hλ|` over the intervals, a
+/// whole turn takes less than a tenth off it.
+const UNDAMPED: f64 = 1e-3;
 
 /// The equations come in one record for each interval: the phase condition at its end, continuity
 /// there, and collocation. After them comes one dense row for each free unknown of the head.
@@ -66,6 +70,14 @@ impl Jacobian {
 
     /// Evaluates the field along `profile`, factors the packs and fills in the links.
     pub fn condense(&mut self, flow: &mut Flow, frame: &Frame, profile: Profile) -> bool {
+        self.condense_by(&GAUSS, flow, frame, profile) && {
+            let stiffnesses = self.packs().iter().flat_map(Pack::stiffness).take(self.intervals);
+            !(stiffnesses.map(f64::recip).sum::<f64>() < UNDAMPED)
+                || self.condense_by(&DAMPED, flow, frame, profile)
+        }
+    }
+
+    fn condense_by(&mut self, scheme: &Scheme, flow: &mut Flow, frame: &Frame, profile: Profile) -> bool {
         let (d, count, free) = (self.layout.dimension + 1, profile.intervals(), self.free_parameters());
         let used = count.div_ceil(LANES);
         self.intervals = count;
@@ -76,7 +88,7 @@ impl Jacobian {
         for (index, pack) in self.packs[..used].iter_mut().enumerate() {
             pack.durations = Lanes::from_fn(|lane| profile.duration(interval_in(index, lane, count)));
             Lanes::gather(&mut pack.nodes, |lane| &profile.record(interval_in(index, lane, count))[1..]);
-            if !pack.factor(flow, &GAUSS, profile.parameters(), &self.free[..free]) {
+            if !pack.factor(flow, scheme, profile.parameters(), &self.free[..free]) {
                 return false;
             }
             for (j, lane) in (index * LANES..count).zip(0..LANES) {
@@ -118,7 +130,7 @@ impl Jacobian {
                     for (i, scale) in frame.scales.uniform.iter().enumerate() {
                         let shrink = 1.0 / scale;
                         packed[1 + i] =
-                            (pack.combine(&gauss.end, i) - (packed[1 + i] - pack.nodes[i])) * shrink;
+                            (pack.combine(&pack.end, i) - (packed[1 + i] - pack.nodes[i])) * shrink;
                         for stage in 0..DEGREE {
                             let slope = pack.combine(&gauss.slopes[stage + 1], i) * shrink;
                             packed[1 + (1 + stage) * n + i] = slope - pack.durations * pack.jet(stage)[i];
@@ -198,7 +210,7 @@ impl Jacobian {
     /// Solves for the stages alone, and takes what they contribute out of the links and the dense rows.
     fn condense_side(&mut self, records: &[f64]) {
         let (n, stride, count) = (self.layout.dimension, self.layout.stride(), self.intervals);
-        let (d, end) = (n + 1, &GAUSS.end);
+        let (d, end) = (n + 1, self.packs[0].end);
         let (links, border) = self.condensed.split_at_mut(count * d);
         let parts = links.chunks_mut(LANES * d).zip(self.records.chunks_exact_mut(stride));
         for (index, (links, packed)) in parts.enumerate() {

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use bifurc_algebra::{LaneLu, Lanes, Real, Truth, vectorized};
+use bifurc_algebra::{LANES, LaneLu, Lanes, Real, Truth, vectorized};
 
 use super::scheme::{DEGREE, NODES, Scheme};
 use super::{Chart, Flow};
@@ -18,6 +18,8 @@ pub struct Pack {
     dimension: usize,
     inputs: usize,
     pub durations: Lanes,
+    /// The weights of the nodes in the state at the end, by the scheme of the last factorisation.
+    pub end: [f64; NODES],
     /// The state at the start, then at each stage.
     pub nodes: Vec<Lanes>,
     /// The jet of the field at each stage.
@@ -37,6 +39,7 @@ impl Pack {
             dimension: n,
             inputs,
             durations: Lanes::ZERO,
+            end: [0.0; NODES],
             nodes: vec![Lanes::ZERO; NODES * n],
             jets: vec![Lanes::ZERO; DEGREE * flow.jet_length()],
             lu: LaneLu::new(DEGREE * n, inputs),
@@ -60,6 +63,7 @@ impl Pack {
     /// fails in any lane.
     pub fn factor(&mut self, flow: &mut Flow, scheme: &Scheme, parameters: &[f64], free: &[usize]) -> bool {
         let (n, length) = (self.dimension, flow.jet_length());
+        self.end = scheme.end;
         let mut stages = self.nodes[n..].chunks_exact(n).zip(self.jets.chunks_exact_mut(length));
         if !stages.all(|(state, jet)| flow.evaluate(state, parameters, jet)) {
             return false;
@@ -171,10 +175,10 @@ impl Pack {
         mean * self.durations
     }
 
-    /// About the greatest `|hλ|`, from the diagonal of the Jacobian, which does not depend on units.
-    pub fn stiffness(&self) -> f64 {
+    /// About the greatest `|hλ|` of each interval, from the diagonal of the Jacobian, which does not depend on units.
+    pub fn stiffness(&self) -> [f64; LANES] {
         let diagonal = self.jacobian(DEGREE / 2).iter().step_by(self.dimension + 1);
         let most = diagonal.fold(Lanes::ZERO, |most, entry| entry.abs().larger(most));
-        (most * self.durations).0.into_iter().fold(0.0, f64::max)
+        (most * self.durations).0
     }
 }

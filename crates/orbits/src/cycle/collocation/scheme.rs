@@ -9,6 +9,15 @@ pub const DEGREE: usize = 6;
 pub const NODES: usize = DEGREE + 1;
 
 pub static GAUSS: LazyLock<Scheme> = LazyLock::new(|| Scheme::new(|s| legendre(s)[0]));
+/// Gauss collocation does not damp a decay that is far too fast for it. If all intervals are so stiff, nothing fixes
+/// the fast mode at the mesh points. This variant takes a little of each end from the collocation points alone.
+pub static DAMPED: LazyLock<Scheme> = LazyLock::new(|| {
+    let excess = DAMPING * GAUSS.end[0] / GAUSS.leading[0];
+    Scheme { end: std::array::from_fn(|k| GAUSS.end[k] - excess * GAUSS.leading[k]), ..*GAUSS }
+});
+/// The part of the fast mode that is removed in each interval. The error at a mesh point is then about this part of
+/// that inside the interval.
+const DAMPING: f64 = 0.01;
 /// Radau IIA, of order 11, which damps a decay that it does not resolve.
 pub static RADAU: LazyLock<Scheme> = LazyLock::new(|| Scheme::new(|s| legendre(s)[0] - legendre(s)[1]));
 

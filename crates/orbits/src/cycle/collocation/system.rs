@@ -272,7 +272,7 @@ impl<'a> CycleSystem<'a> {
     }
 
     fn demand(&self, frame: &Frame, profile: Profile) -> Demand {
-        let stiffness = self.jacobian.packs().iter().map(Pack::stiffness).fold(0.0, f64::max);
+        let stiffness = self.jacobian.packs().iter().flat_map(Pack::stiffness).fold(0.0, f64::max);
         let mut demand = Demand::new(frame, profile, stiffness);
         // The multiplier of a planar cycle is an integral, and a homoclinic orbit has none.
         if profile.layout.dimension > 2 && self.condition != Condition::Homoclinic {

@@ -14,7 +14,7 @@ use variational::{NEGLIGIBLE, Variational};
 
 /// The least relative error of a multiplier, and that of `∫ div f` relative to `∫ |div f|`. It is the error of
 /// collocation at the mesh points.
-const LEAST_ERROR: f64 = 1e-9;
+const LEAST_ERROR: f64 = 3e-8;
 /// Bounds on the relative error of one transfer matrix. Beside a saddle or in a stiff stretch the direction of the
 /// flow is less accurate than the matrices, and its defect overstates their error.
 const FACTOR_ERROR: [f64; 2] = [1e-11, 1e-7];
@@ -60,7 +60,9 @@ impl<'a> Floquet<'a> {
             )
         } else {
             let (trivial, others) = self.variational.eigenvalues(flow, packs, profile)?;
-            (trivial, others, self.variational.defect().clamp(FACTOR_ERROR[0], FACTOR_ERROR[1]))
+            // A slow mode is what is left when the fast terms have cancelled, and so has their rounding.
+            let rounding = 0.1 * f64::EPSILON * packs.iter().flat_map(Pack::stiffness).fold(0.0, f64::max);
+            (trivial, others, self.variational.defect().clamp(FACTOR_ERROR[0], FACTOR_ERROR[1]) + rounding)
         };
         // By Liouville's formula the product of all is exp(∫ div f), which gives the smallest to full
         // accuracy however stiff its decay.

@@ -26,6 +26,8 @@ const UNTURNED: f64 = 0.9;
 const HALVING_GAP: f64 = 5e-3;
 /// Relative to the swing: the same for the difference of those halves, if there are no multipliers.
 const ASYMMETRY: f64 = 1e-2;
+/// The same at which it ends in any case, some hundred times the error of collocation.
+const MERGED: f64 = 1e-3;
 /// The relative error within which a law of the normal form holds so near.
 const LAWFUL: f64 = 0.3;
 /// A variable is sinking once it has fallen to this part of its size, and a multiplier is this near to 1. Soon after,
@@ -43,6 +45,20 @@ pub fn safe_steps(setting: Setting, parameter: usize, step: Step<Cycle>) -> f64 
     let gaps = gaps(step).filter(|gaps| gaps[1] > CROSSABLE && after / before > UNTURNED);
     // The square of the asymmetry falls at least as fast as a line, and as a line where the parameter sets the step.
     gaps.into_iter().chain(asymmetries(step)).map(left).fold(f64::INFINITY, f64::min)
+}
+
+/// Whether the halves of the cycle close in on each other and all but coincide. In a canard the multipliers show
+/// nothing of that, and the period doubling cannot be solved for.
+pub fn has_merged(step: Step<Cycle>) -> bool {
+    let is_steep = gaps(step).is_none_or(|gaps| gaps[1] > 0.5);
+    is_steep
+        && asymmetries(step)
+            .is_some_and(|[before, after]| after < MERGED.powi(2) && after < APPROACH * before)
+}
+
+/// Whether the halves of the cycle have become so much more alike that it may be on the family of two turns.
+pub fn has_jumped(step: Step<Cycle>) -> bool {
+    asymmetries(step).is_some_and(|[before, after]| after < (0.25 * (1.0 - APPROACH)) * before)
 }
 
 /// The last cycle and the end of a family, if `step` has all but reached a period doubling or a face.

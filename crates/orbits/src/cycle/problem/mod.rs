@@ -164,8 +164,14 @@ impl<S> CurveProblem for CycleProblem<'_, S> {
         }
         let mut steps = f64::INFINITY;
         if let Some(parameter) = problem.family() {
+            if junction::has_jumped(step) {
+                return Course::Refused(0.25 * length);
+            }
             if let Some((last, end)) = junction::reached(problem.setting, parameter, step) {
                 return Course::EndsAt(last, end);
+            }
+            if junction::has_merged(step) {
+                return Course::Ends(End::PeriodDoubling);
             }
             steps = junction::safe_steps(problem.setting, parameter, step);
         }

@@ -119,7 +119,16 @@ pub fn tests(setting: Setting, parameter: usize, ends: [&Cycle; 2]) -> Vector<Te
         })
     };
     let all = [Test::PlusOne, Test::MinusOne, Test::Pair, Test::Turn(parameter)];
-    all.into_iter().filter(|_| !ends.iter().any(|end| end.is_in_tail)).filter(is_felt).collect()
+    let mut tests: Vector<Test> =
+        all.into_iter().filter(|_| !ends.iter().any(|end| end.is_in_tail)).filter(is_felt).collect();
+    // At the tip of a pitchfork a multiplier touches 1. Splitting the step would close in on that singular point.
+    if tests.contains(&Test::Turn(parameter))
+        && Test::Turn(parameter).changes_sign(ends)
+        && !Test::PlusOne.changes_sign(ends)
+    {
+        tests.retain(|test| *test != Test::PlusOne);
+    }
+    tests
 }
 
 /// Leaves out the turn at a fold and the neutral saddles, and adds what may lie beside any other turn.

@@ -159,7 +159,8 @@ fn orbits<'a>(subject: Subject<'a>, chosen: &'a str) -> Vec<Panel<'a>> {
         let mut panel = Panel::new(across, scale(y));
         for (index, (orbit, legend)) in shown.iter().zip(&legends).enumerate() {
             let points = abscissae(orbit).into_iter().zip(column(orbit, y)).map(Into::into).collect();
-            let pen = Pen::solid(nth_color(index), 1.5).showing(Character::of_count(orbit.unstable));
+            let pen = Pen::solid(nth_color(index), 1.5)
+                .showing(Character::of_counts(orbit.unstable, orbit.neutral));
             panel.lines.push(Line::new(points, pen, legend));
         }
         panel
@@ -179,7 +180,7 @@ fn distinct_legends(orbits: &[&Orbit]) -> Vec<String> {
         let legend = |orbit: &&Orbit| {
             let parameters = orbit.parameters.iter().map(|(name, value)| equation(name, value, digits));
             let period = orbit.time.last().map(|&period| equation("period", period, 4));
-            let stability = Character::of_count(orbit.unstable).word().map(String::from);
+            let stability = Character::of_counts(orbit.unstable, orbit.neutral).word().map(String::from);
             parameters.chain(period).chain(stability).collect::<Vec<_>>().join(", ")
         };
         orbits.iter().map(legend).collect()
