@@ -11,6 +11,8 @@ use crate::cycle::{Cycle, Multipliers, Setting};
 pub const VERTICAL: f64 = 1e-5;
 /// A multiplier is clear of a value if it is this many of its errors away.
 pub const CLEAR: f64 = 10.0;
+/// Within this distance from 1, the test of a multiplier is about linear in it.
+const SMOOTH_GAP: f64 = 0.1;
 /// Bounds on a factor of a test, so that neither its square overflows nor a product of two tests underflows.
 const FACTOR: [f64; 2] = [1e-30, 1e100];
 /// Beyond this logarithm `asinh` is a logarithm to rounding.
@@ -121,6 +123,11 @@ pub fn tests(setting: Setting, parameter: usize, ends: [&Cycle; 2]) -> Vector<Te
     let all = [Test::PlusOne, Test::MinusOne, Test::Pair, Test::Turn(parameter)];
     let mut tests: Vector<Test> =
         all.into_iter().filter(|_| !ends.iter().any(|end| end.is_in_tail)).filter(is_felt).collect();
+    // A multiplier that stays near 1 shows every turn more smoothly than the tangent does.
+    let is_near_one = |end: &&Cycle| end.multipliers.as_ref().is_some_and(|known| known.gap() < SMOOTH_GAP);
+    if ends.iter().all(is_near_one) && !Test::Turn(parameter).changes_sign(ends) {
+        tests.retain(|test| *test != Test::Turn(parameter));
+    }
     // At the tip of a pitchfork a multiplier touches 1. Splitting the step would close in on that singular point.
     if tests.contains(&Test::Turn(parameter))
         && Test::Turn(parameter).changes_sign(ends)
