@@ -23,8 +23,9 @@ lint:
     cargo fmt --all --check
     cargo clippy --workspace --all-targets -- -D warnings
 
-# Write reports/ anew from specs/.
+# Write reports/ anew from specs/. A checkout has no record of the files in it, so bifurc would keep them aside.
 reports:
+    git ls-files -z reports | xargs -0 rm -f
     cargo run --release -- report specs/*.ron
 
 # Time bifurc against AUTO-07p on all jobs, or on those named. Needs auto-07p, gfortran and time.
