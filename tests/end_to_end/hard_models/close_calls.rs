@@ -217,7 +217,7 @@ fn a_thin_loop_between_two_pitchforks_closes_or_is_said_to_be_missing() {
     assert_eq!((thinner.special.len(), thinner.curves.len() + usize::from(is_missed)), (2, 2));
 }
 
-/// Rates from 1e-10 to 1e9 (BifurcationKit.jl, issue 45). The Hopf point is from 60-digit arithmetic.
+/// Rates from 1e-10 to 1e9, after a report to BifurcationKit.jl. The Hopf point is from 60-digit arithmetic.
 #[test]
 fn a_stiff_network_has_its_one_hopf_point_and_no_doubt() {
     let definitions =
